@@ -1,0 +1,1 @@
+"""Belief functions (Dempster-Shafer theory)."""
