@@ -1,1 +1,42 @@
-__all__: list[str] = []
+"""Classifier fusion: combiners of classifiers' scores, and a scikit-learn meta-estimator."""
+
+from belief.fusion.base import Combiner
+from belief.fusion.dempster import DempsterCombiner
+from belief.fusion.evidential import EvidentialCombiner
+from belief.fusion.fixed import (
+    AverageCombiner,
+    MaximumCombiner,
+    MedianCombiner,
+    MinimumCombiner,
+    ProductCombiner,
+)
+from belief.fusion.measures import error_reduction_rate, overall_performance
+from belief.fusion.reference import ReferenceValueCombiner, ReferenceVectorCombiner
+from belief.fusion.registry import COMBINER_NAMES, make_combiner
+from belief.fusion.stacking import StackingCombiner
+from belief.fusion.templates import DecisionTemplateCombiner, RogovaCombiner
+from belief.fusion.vote import VoteCombiner
+from belief.fusion.weighted import FuzzyIntegralCombiner, WeightedSumCombiner
+
+__all__ = [
+    "COMBINER_NAMES",
+    "AverageCombiner",
+    "Combiner",
+    "DecisionTemplateCombiner",
+    "DempsterCombiner",
+    "EvidentialCombiner",
+    "FuzzyIntegralCombiner",
+    "MaximumCombiner",
+    "MedianCombiner",
+    "MinimumCombiner",
+    "ProductCombiner",
+    "ReferenceValueCombiner",
+    "ReferenceVectorCombiner",
+    "RogovaCombiner",
+    "StackingCombiner",
+    "VoteCombiner",
+    "WeightedSumCombiner",
+    "error_reduction_rate",
+    "make_combiner",
+    "overall_performance",
+]
