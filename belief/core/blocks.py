@@ -1,0 +1,129 @@
+"""Mapping a function of masses over the blocks of Dask arrays. Dask does all the scheduling."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+import dask.array as da
+import numpy as np
+
+from belief.core.errors import BeliefError
+from belief.core.frame import Frame
+from belief.core.lazy import is_lazy
+from belief.core.mass_array import MassArray, broadcast_shape
+from belief.core.samples import BLOCK_ORIGIN
+
+__all__ = ["map_samples", "rows_of"]
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """Where an array stood among the arguments; with a frame, it was a ``MassArray``."""
+
+    index: int
+    frame: Frame | None = None
+    masks: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Call:
+    function: Callable[..., Any]
+    args: Any
+    options: Any
+
+    def on(self, blocks: Any) -> Any:
+        def fill(leaf: Any) -> Any:
+            if not isinstance(leaf, _Slot):
+                return leaf
+            if leaf.frame is None:
+                return blocks[leaf.index][0]
+            return MassArray._of_rows(leaf.frame, leaf.masks, blocks[leaf.index])
+
+        return self.function(*_map(fill, self.args), **_map(fill, self.options))
+
+
+def map_samples(
+    function: Callable[..., Any], args: Any, options: dict[str, Any], per_sample: Collection[str]
+) -> Any:
+    """The lazy result of ``function``: a ``MassArray``, an array, or a list or dict of arrays."""
+    arrays: list[Any] = []
+
+    def take_masses(leaf: Any) -> Any:
+        if is_lazy(leaf):
+            raise BeliefError("a Dask array here must be computed first: it is not per sample")
+        if not isinstance(leaf, MassArray):
+            return leaf
+        arrays.append(da.asarray(leaf._values))
+        return _Slot(len(arrays) - 1, leaf.frame, leaf._masks)
+
+    def take_values(leaf: Any) -> Any:
+        if not is_lazy(leaf) and np.ndim(leaf) == 0:
+            return leaf
+        arrays.append(da.asarray(leaf)[None])
+        return _Slot(len(arrays) - 1)
+
+    def take_option(name: str, value: Any) -> Any:
+        if name not in per_sample:
+            return _map(take_masses, value)
+        return _map(take_values, value, (dict,))
+
+    args = _map(take_masses, args)
+    call = _Call(function, args, {name: take_option(name, v) for name, v in options.items()})
+    shape = broadcast_shape([array.shape[1:] for array in arrays])
+    # A call on no samples checks the options at once, and shows the form of the result.
+    form = call.on([np.empty((len(array), 0), dtype=array.dtype) for array in arrays])
+    template = rows_of(form, form, (0,))
+    axes = tuple(range(len(shape)))
+    indexed: list[Any] = []
+    for number, array in enumerate(arrays):
+        indexed += [array.rechunk({0: -1}), (f"rows{number}", *axes[len(axes) + 1 - array.ndim :])]
+    for axis in axes:
+        indexed += [da.arange(shape[axis], chunks=-1), (axis,)]
+
+    def compute_block(*blocks: Any) -> Any:
+        values, indices = blocks[: len(arrays)], blocks[len(arrays) :]
+        token = BLOCK_ORIGIN.set(tuple(int(index[0]) if len(index) else 0 for index in indices))
+        try:
+            return rows_of(call.on(values), form, tuple(map(len, indices)))
+        finally:
+            BLOCK_ORIGIN.reset(token)
+
+    rows = da.blockwise(
+        compute_block,
+        ("rows", *axes),
+        *indexed,
+        new_axes={"rows": len(template)},
+        concatenate=True,
+        meta=np.empty((0,) * (1 + len(shape)), dtype=template.dtype),
+        token=function.__name__.strip("_"),
+    )
+    if isinstance(form, MassArray):
+        return MassArray._of_rows(form.frame, form._masks, rows)
+    if isinstance(form, dict):
+        return dict(zip(form, rows, strict=True))
+    if isinstance(form, list):
+        return list(rows)
+    return rows[0] if form.ndim == 1 else da.moveaxis(rows, 0, -1)
+
+
+def rows_of(result: Any, form: Any, shape: tuple[int, ...]) -> Any:
+    """One block's result as a single array, shaped (rows, *shape) and laid out as ``form`` is."""
+    if isinstance(result, MassArray):
+        if result._masks == form._masks:
+            return result._values
+        rows = np.zeros((len(form._masks), *shape))
+        row = {mask: index for index, mask in enumerate(form._masks)}
+        rows[[row[mask] for mask in result._masks]] = result._values
+        return rows
+    if isinstance(result, dict | list):
+        parts = result.values() if isinstance(result, dict) else result
+        return np.stack([np.broadcast_to(part, shape) for part in parts])
+    return result[None] if form.ndim == 1 else np.moveaxis(result, -1, 0)
+
+
+def _map(change: Callable[[Any], Any], value: Any, into: Any = (dict, list, tuple)) -> Any:
+    if type(value) not in into:
+        return change(value)
+    if isinstance(value, dict):
+        return {key: _map(change, item, into) for key, item in value.items()}
+    return type(value)(_map(change, item, into) for item in value)

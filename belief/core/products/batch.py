@@ -1,0 +1,137 @@
+"""The intersection product of many mass functions at once, on values shaped (sets, samples)."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from belief.core.bitsets import Words, row_blocks
+from belief.core.errors import UnderflowWarning
+from belief.core.jit import worth_compiling
+from belief.core.limits import MAX_DENSE_LABELS, check_array_size, max_listed_pairs
+from belief.core.packed import Packed, smallest_positive
+from belief.core.products.pairs import intersections
+from belief.core.products.tables import table_cost, table_product
+from belief.core.products.wide import wide_intersection, widen_samples
+from belief.core.tiny import SAFE
+
+__all__ = ["Batch", "batch_intersection", "warn_of_underflow"]
+
+# A pair costs about this much of what it costs in a table, since samples go side by side.
+_VECTOR_PAIR_COST = 0.1
+_SAMPLES_PER_BLOCK = 8192
+
+
+class Batch(NamedTuple):
+    words: Words
+    values: NDArray[Any]
+    smallest: float  # no positive value is below it
+
+
+def warn_of_underflow() -> None:
+    warnings.warn(
+        "a mass in a MassArray fell below 2.2e-308, where floats underflow, and later evidence "
+        "cannot bring it back; pass all the sources to one combine(), or discount them",
+        UnderflowWarning,
+        stacklevel=2,
+    )
+
+
+def batch_intersection(operands: Sequence[Batch], size: int, *, normalize: bool) -> Batch:
+    """The product of two or more ``operands``. Samples in total conflict ``normalize`` to zeros."""
+    result = operands[0]
+    for done, operand in enumerate(operands[1:], 1):
+        if result.smallest * operand.smallest < SAFE:
+            result = result._replace(smallest=smallest_positive(result.values))
+            operand = operand._replace(smallest=smallest_positive(operand.values))
+        if result.smallest * operand.smallest < SAFE:
+            return _wide_intersection([result, *operands[done:]], size, normalize)
+        words, values = _product(result, operand, size, normalize)
+        result = Batch(words, values, result.smallest * operand.smallest / 2)
+    return result
+
+
+def _wide_intersection(operands: Sequence[Batch], size: int, normalize: bool) -> Batch:
+    wide = (widen_samples(words, values) for words, values, _ in operands)
+    result = wide_intersection(wide, size, normalize=normalize)
+    values = result.floats()
+    if np.any((values < np.finfo(float).tiny) & (result.mantissas > 0)):
+        warn_of_underflow()
+    return Batch(result.words, values, 0.0)
+
+
+def _product(first: Batch, second: Batch, size: int, normalize: bool) -> tuple[Words, NDArray[Any]]:
+    count, samples = len(first.values) * len(second.values), first.values.shape[1]
+    vector_cost = count * (samples * _VECTOR_PAIR_COST + 5)
+    if size <= MAX_DENSE_LABELS and (
+        count > max_listed_pairs(size)
+        or (samples + 5) * (table_cost(count, size) + 20_000) < vector_cost
+    ):
+        return _sample_by_sample(first, second, size, normalize)
+    words, targets = intersections(first.words, second.words, size)
+    pairs = np.column_stack([*np.divmod(np.arange(count), len(second.values)), targets])
+    if normalize:
+        keep = words.any(axis=0)
+        words, pairs = words[:, keep], pairs[keep[targets]]
+        pairs[:, 2] = (keep.cumsum() - 1)[pairs[:, 2]]
+    check_array_size(words.shape[1], samples)
+    values = np.empty((words.shape[1], samples))
+    if worth_compiling("samples", len(pairs) * (1e-9 * samples + 1e-6 * min(1, samples / 200))):
+        from belief.core.kernels import multiply_samples
+
+        multiply_samples(_readonly(first.values), _readonly(second.values), pairs, values)
+        return words, values
+    for block in row_blocks(samples, 1, _SAMPLES_PER_BLOCK):
+        _multiply(first.values[:, block], second.values[:, block], pairs, values[:, block])
+        _rescale(values[:, block])
+    return words, values
+
+
+def _readonly(values: NDArray[Any]) -> NDArray[Any]:
+    # One array type for every caller means fewer compilations.
+    return np.broadcast_to(values, values.shape)
+
+
+def _multiply(first: Any, second: Any, pairs: NDArray[np.intp], result: Any) -> None:
+    samples = result.shape[1]
+    if samples >= 200:
+        result[:] = 0
+        lefts, rights, sums, term = list(first), list(second), list(result), np.empty(samples)
+        for i, j, target in pairs.tolist():
+            sums[target] += np.multiply(lefts[i], rights[j], out=term)
+        return
+    cells = np.zeros(result.size)
+    for block in row_blocks(len(pairs), samples):
+        i, j, target = pairs[block].T
+        where = target[:, None] * samples + np.arange(samples)
+        np.add.at(cells, where.ravel(), (first[i] * second[j]).ravel())
+    result[:] = cells.reshape(result.shape)
+
+
+def _rescale(values: NDArray[Any]) -> None:
+    totals = values.sum(axis=0)
+    totals[totals == 0] = 1
+    values /= totals
+
+
+def _sample_by_sample(
+    first: Batch, second: Batch, size: int, normalize: bool
+) -> tuple[Words, NDArray[Any]]:
+    samples = first.values.shape[1]
+    check_array_size(1 << size, samples)
+    values = np.zeros((1 << size, samples))
+    for sample in range(samples):
+        a, b = (_one_sample(operand, sample, size) for operand in (first, second))
+        values[:, sample] = table_product(a, b)
+    if normalize:
+        values[0] = 0
+    _rescale(values)
+    masks = np.flatnonzero(values.any(axis=1)) if samples else np.arange(int(normalize), 1 << size)
+    return masks.view(np.uint64)[None], values if len(masks) == len(values) else values[masks]
+
+
+def _one_sample(batch: Batch, sample: int, size: int) -> Packed:
+    focal = batch.values[:, sample] > 0
+    return Packed(size, batch.words[:, focal], batch.values[focal, sample])

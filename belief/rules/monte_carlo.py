@@ -1,0 +1,97 @@
+"""An estimate of Dempster's rule, for when the exact result has too many focal sets.
+
+Drawing a focal set from each source and rejecting empty intersections stalls under conflict.
+Instead a label x is drawn in proportion to Π plᵢ(x), then from each source a focal set that holds
+x. Their intersection A is never empty and comes up in proportion to m(A) |A|, so it is weighted by
+1 / |A| (the coverage sampler of Karp and Luby). The draws are independent, whatever the conflict.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from belief.core.arithmetic import add_up
+from belief.core.bitsets import from_words, to_words
+from belief.core.errors import BeliefError, LimitError, check_choice
+from belief.core.limits import max_listed_pairs
+from belief.core.mass_function import MassFunction
+from belief.core.operations import aligned
+from belief.core.products.single import total_conflict
+
+__all__ = ["DempsterEstimate", "monte_carlo_dempster"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DempsterEstimate:
+    """The estimated ``mass`` function and ``conflict``, from ``n_samples`` draws."""
+
+    mass: MassFunction
+    conflict: float
+    n_samples: int
+
+    def standard_error(self, subset: Any, kind: str = "belief") -> float:
+        """Of the "belief", "plausibility", "commonality" or "mass" of ``subset``.
+
+        It is 0 for an event seen in all draws or in none; one rarer than about 3 / ``n_samples``
+        can go unseen.
+        """
+        check_choice("kind", kind, ("belief", "plausibility", "commonality", "mass"))
+        value = getattr(self.mass, kind)(subset)
+        # The variance of a weighted mean, Σ w² (f - mean)² / (Σ w)², needs the draws' squared
+        # weights: per focal set, those are in proportion to m(A) / |A|.
+        focal = self.mass._focal
+        squares = {mask: mass / mask.bit_count() for mask, mass in focal.items()}
+        inside = getattr(MassFunction._of(self.mass.frame, squares), kind)(subset)
+        outside = max(sum(squares.values()) - inside, 0.0)
+        mean_size = sum(mass * mask.bit_count() for mask, mass in focal.items())
+        spread = inside * (1 - value) ** 2 + outside * value**2
+        return float(np.sqrt(spread * mean_size / self.n_samples))
+
+
+def monte_carlo_dempster(
+    sources: Iterable[MassFunction], *, n_samples: int = 10_000, random_state: Any = None
+) -> DempsterEstimate:
+    """Estimate Dempster's combination of ``sources``; ``random_state`` is a seed or a generator.
+
+    >>> from belief import simple_support
+    >>> sources = [simple_support(["a", "b"], label, mass=0.6) for label in "ab" * 100]
+    >>> estimate = monte_carlo_dempster(sources, random_state=0)
+    >>> round(estimate.mass.belief("a"), 1), round(estimate.standard_error("a"), 3)
+    (0.5, 0.005)
+    """
+    listed = aligned(sources)
+    if not isinstance(listed[0], MassFunction):
+        raise TypeError("the estimate takes single mass functions; index the MassArray first")
+    frame, size = listed[0].frame, len(listed[0].frame)
+    if not isinstance(n_samples, Integral) or n_samples < 2:
+        raise BeliefError(f"n_samples must be a whole number from 2 up, not {n_samples!r}")
+    if n_samples > max_listed_pairs(size):
+        raise LimitError(f"the limit on n_samples is {max_listed_pairs(size):,}")
+    listed = [source.to_float() for source in listed]
+    rng = np.random.default_rng(random_state)
+    with np.errstate(divide="ignore"):
+        log_contour = np.sum([np.log(source._spread(share=False)) for source in listed], axis=0)
+    if np.isneginf(log_contour).all():
+        raise total_conflict()
+    odds = np.exp(log_contour - log_contour.max())
+    counts = rng.multinomial(n_samples, odds / odds.sum())
+    drawn = np.repeat(to_words([frame._full], size), n_samples, axis=1)
+    groups = np.split(drawn, counts.cumsum()[:-1], axis=1)
+    for source in listed:
+        words, values = source._packed.listed
+        for label in np.flatnonzero(counts).tolist():
+            odds_of_sets = np.cumsum(values * (words[label // 64] >> np.uint64(label % 64) & 1))
+            draws = rng.random(counts[label]) * odds_of_sets[-1]
+            groups[label] &= words[:, odds_of_sets.searchsorted(draws, side="right")]
+    weights = 1 / np.bitwise_count(drawn).sum(axis=0)
+    agreement = np.exp(log_contour.max()) * odds.sum() * weights.mean()
+    focal = add_up(zip(from_words(drawn), (weights / weights.sum()).tolist(), strict=True))
+    return DempsterEstimate(
+        mass=MassFunction._of(frame, focal),
+        # Noise can put the estimate of the agreement a little above 1.
+        conflict=max(0.0, float(1 - agreement)),
+        n_samples=int(n_samples),
+    )
