@@ -14,6 +14,8 @@ from belief.fusion.measures import error_reduction_rate, overall_performance
 from belief.fusion.reference import ReferenceValueCombiner, ReferenceVectorCombiner
 from belief.fusion.registry import COMBINER_NAMES, make_combiner
 from belief.fusion.stacking import StackingCombiner
+from belief.fusion.study import compare_combiners
+from belief.fusion.study_result import Study
 from belief.fusion.templates import DecisionTemplateCombiner, RogovaCombiner
 from belief.fusion.vote import VoteCombiner
 from belief.fusion.weighted import FuzzyIntegralCombiner, WeightedSumCombiner
@@ -34,8 +36,10 @@ __all__ = [
     "ReferenceVectorCombiner",
     "RogovaCombiner",
     "StackingCombiner",
+    "Study",
     "VoteCombiner",
     "WeightedSumCombiner",
+    "compare_combiners",
     "error_reduction_rate",
     "make_combiner",
     "overall_performance",
