@@ -1,6 +1,119 @@
-"""Belief functions (Dempster-Shafer theory)."""
-from belief.core.errors import *
+"""Belief functions (Dempster-Shafer theory).
+
+The algebra is here. Built on it are ``belief.fuzzy``, ``belief.network``, ``belief.fusion``,
+``belief.symbolic``, ``belief.io`` and ``belief.plot``.
+"""
+
+from belief.analysis.conflict import conflict, conflict_by_source
+from belief.analysis.decision import REJECT, admissible_acts, decide, expected_losses
+from belief.analysis.distance import jousselme_distance, pignistic_distance
+from belief.analysis.expectation import lower_expectation, pignistic_expectation, upper_expectation
+from belief.analysis.probability import dsmp, plausibility_transform
+from belief.analysis.uncertainty import (
+    aggregate_uncertainty,
+    deng_entropy,
+    discord,
+    jirousek_shenoy_entropy,
+    nonspecificity,
+)
+from belief.core.errors import (
+    BeliefError,
+    FrameError,
+    InvalidMassError,
+    LimitError,
+    SymbolicError,
+    TotalConflictError,
+    UnderflowWarning,
+)
 from belief.core.frame import Frame, ProductFrame
 from belief.core.mass_array import MassArray
 from belief.core.mass_function import MassFunction
-from belief.rules.combine import combine
+from belief.evidence.approximation import approximate
+from belief.evidence.conditioning import condition, decondition
+from belief.evidence.corrections import (
+    contextual_discount,
+    contextual_negate,
+    contextual_reinforce,
+    discount,
+    negate,
+)
+from belief.evidence.fitting import contour_loss, fit_contextual_reliability, fit_reliability
+from belief.evidence.from_data import (
+    from_counts,
+    from_likelihoods,
+    from_pignistic,
+    from_possibility,
+    generalized_bayes,
+)
+from belief.evidence.refinement import coarsen, refine
+from belief.evidence.simple import bayesian, categorical, random_mass, simple_support, vacuous
+from belief.evidence.variables import balloon, extend, marginalize, on_variable
+from belief.rules.combine import RULE_NAMES, combine
+from belief.rules.decombination import decombine
+from belief.rules.monte_carlo import DempsterEstimate, monte_carlo_dempster
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "REJECT",
+    "RULE_NAMES",
+    "BeliefError",
+    "DempsterEstimate",
+    "Frame",
+    "FrameError",
+    "InvalidMassError",
+    "LimitError",
+    "MassArray",
+    "MassFunction",
+    "ProductFrame",
+    "SymbolicError",
+    "TotalConflictError",
+    "UnderflowWarning",
+    "admissible_acts",
+    "aggregate_uncertainty",
+    "approximate",
+    "balloon",
+    "bayesian",
+    "categorical",
+    "coarsen",
+    "combine",
+    "condition",
+    "conflict",
+    "conflict_by_source",
+    "contextual_discount",
+    "contextual_negate",
+    "contextual_reinforce",
+    "contour_loss",
+    "decide",
+    "decombine",
+    "decondition",
+    "deng_entropy",
+    "discord",
+    "discount",
+    "dsmp",
+    "expected_losses",
+    "extend",
+    "fit_contextual_reliability",
+    "fit_reliability",
+    "from_counts",
+    "from_likelihoods",
+    "from_pignistic",
+    "from_possibility",
+    "generalized_bayes",
+    "jirousek_shenoy_entropy",
+    "jousselme_distance",
+    "lower_expectation",
+    "marginalize",
+    "monte_carlo_dempster",
+    "negate",
+    "nonspecificity",
+    "on_variable",
+    "pignistic_distance",
+    "pignistic_expectation",
+    "plausibility_transform",
+    "random_mass",
+    "refine",
+    "simple_support",
+    "upper_expectation",
+    "vacuous",
+]

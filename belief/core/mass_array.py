@@ -266,7 +266,7 @@ def _from_columns(frame: Frame, *, columns: Mapping[int, Any], rescale: bool) ->
 def _from_table(table: MassArray, kind: str, rescale: bool) -> MassArray:
     values = np.moveaxis(table._values, 0, -1).astype(float, copy=False)
     masses = to_masses(values, kind).reshape(-1, len(table._masks))
-    used = masses.any(axis=0) if 0 < len(masses) and not masses[0].all() else None
+    used = masses.any(axis=0) if len(masses) > 0 and not masses[0].all() else None
     masks = range(masses.shape[1]) if used is None else np.flatnonzero(used).tolist()
     rows = np.empty((len(masks), len(masses)))
     for block in row_blocks(len(masses), masses.shape[1], 2**15):

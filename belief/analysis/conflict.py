@@ -1,0 +1,49 @@
+"""How much sources conflict, and which of them is the cause."""
+
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import Any
+
+from belief.core.arithmetic import Number
+from belief.core.lazy import blockwise
+from belief.core.operations import AnyMass, aligned, intersect
+from belief.evidence.simple import vacuous
+
+__all__ = ["conflict", "conflict_by_source"]
+
+
+@blockwise()
+def conflict(sources: Iterable[AnyMass]) -> Number:
+    """The mass that the conjunctive rule gives to the empty set.
+
+    >>> from belief import simple_support
+    >>> conflict([simple_support(["a", "b"], label, mass=0.5) for label in "ab"])
+    0.25
+    """
+    return intersect(aligned(sources), normalize=False).conflict
+
+
+@blockwise()
+def conflict_by_source(sources: Iterable[AnyMass]) -> list[Number]:
+    """For each source, its conflict with Dempster's combination of all the others.
+
+    This is Schubert's (1996) evidence against the source, (κ - κ₋ᵢ) / (1 - κ₋ᵢ): the share of the
+    others' agreement that it destroys. It is 0 where the others already contradict each other.
+
+    >>> from belief import simple_support
+    >>> conflict_by_source([simple_support(["a", "b"], label, mass=0.5) for label in "aab"])
+    [0.16666666666666666, 0.16666666666666666, 0.375]
+    """
+    listed = aligned(sources)
+    nothing = vacuous(listed[0].frame)
+    before = accumulate(listed[:-1], _dempster, initial=nothing)
+    after = list(accumulate(listed[:0:-1], _dempster, initial=nothing))[::-1]
+    result = []
+    for source, earlier, later in zip(listed, before, after, strict=True):
+        others = _dempster(earlier, later)
+        result.append(conflict([source, others]) * (1 - others.conflict))
+    return result
+
+
+def _dempster(first: AnyMass, second: AnyMass) -> Any:
+    return intersect([first, second], normalize=True, on_total_conflict="empty")

@@ -1,0 +1,71 @@
+"""Moving masses between a coarse frame and a finer one (Shafer 1976).
+
+Both directions take the same ``partition``: ``{coarse label: the fine labels that it stands for}``.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from belief.core.bitsets import positions, pull_back, push_forward
+from belief.core.errors import FrameError
+from belief.core.frame import Frame, FrameLike, as_frame, preview
+from belief.core.lazy import blockwise
+from belief.core.operations import AnyMass, relabelled, require_masses
+
+__all__ = ["coarsen", "refine"]
+
+
+@blockwise()
+def refine(m: AnyMass, partition: Mapping[Any, Any], *, frame: FrameLike | None = None) -> Any:
+    """``m`` on the finer ``frame``, by default the partition's labels in their order.
+
+    >>> from belief import categorical
+    >>> refine(categorical(["pet", "wild"], "pet"), {"pet": ["cat", "dog"], "wild": ["fox"]})
+    MassFunction({cat, dog}: 1)
+    """
+    require_masses(m)
+    if frame is None:
+        frame = [label for block in partition.values() for label in _listed(block)]
+    fine = as_frame(frame)
+    return relabelled(m, fine, pull_back(m._focal, len(m.frame), _blocks(partition, m.frame, fine)))
+
+
+@blockwise()
+def coarsen(m: AnyMass, partition: Mapping[Any, Any]) -> Any:
+    """``m`` on the coarse labels: each focal set becomes the blocks that it meets.
+
+    Belief and plausibility of the coarse sets are unchanged.
+
+    >>> from belief import categorical
+    >>> cat = categorical(["cat", "dog", "fox"], "cat")
+    >>> coarsen(cat, {"pet": ["cat", "dog"], "wild": ["fox"]})
+    MassFunction({pet}: 1)
+    """
+    require_masses(m)
+    coarse = Frame(partition)
+    masks = push_forward(m._focal, _blocks(partition, coarse, m.frame), len(coarse))
+    return relabelled(m, coarse, masks)
+
+
+def _listed(block: Any) -> Iterable[Any]:
+    if isinstance(block, str | bytes) or not isinstance(block, Iterable):
+        return [block]
+    return Frame(block) if block else []
+
+
+def _blocks(partition: Mapping[Any, Any], coarse: Frame, fine: Frame) -> NDArray[np.intp]:
+    """For each fine label, the position of its coarse label."""
+    owner = np.full(len(fine), -1)
+    for name, block in partition.items():
+        members = positions(fine.mask(block))
+        if shared := [fine.labels[member] for member in members if owner[member] >= 0]:
+            raise FrameError(f"{preview(shared)} cannot be in two blocks of a partition")
+        owner[members] = coarse.index(name)
+    missing = [fine.labels[position] for position in np.flatnonzero(owner < 0)]
+    missing += [coarse.labels[position] for position in np.setdiff1d(range(len(coarse)), owner)]
+    if missing:
+        raise FrameError(f"the partition leaves out {preview(missing)}")
+    return owner

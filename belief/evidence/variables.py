@@ -1,0 +1,118 @@
+"""Moving masses between product frames: dropping variables and adding them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from belief.core.bitsets import from_membership, push_forward
+from belief.core.errors import FrameError
+from belief.core.frame import Frame, ProductFrame, common_frame, origins, preview
+from belief.core.lazy import blockwise
+from belief.core.operations import AnyMass, relabelled, require_masses
+
+__all__ = [
+    "balloon",
+    "cylinder",
+    "extend",
+    "marginalize",
+    "on_variable",
+    "product_frame_of",
+    "require_variables",
+]
+
+Domains = ProductFrame | Mapping[Any, Iterable[Any]]
+
+
+@blockwise()
+def on_variable(m: AnyMass, variable: Any) -> Any:
+    """A plain mass function as evidence about the named ``variable``.
+
+    >>> from belief import categorical
+    >>> on_variable(categorical([0, 1], 1), "rain").frame
+    ProductFrame({'rain': [0, 1]})
+    """
+    require_masses(m)
+    return relabelled(m, ProductFrame({variable: m.frame}), m._focal)
+
+
+@blockwise()
+def marginalize(m: AnyMass, variables: Any) -> Any:
+    """Project onto one variable, on its own labels, or onto a list of them, on tuples.
+
+    >>> from belief import categorical
+    >>> joint = ProductFrame({"rain": [0, 1], "wet": [0, 1]})
+    >>> marginalize(categorical(joint, [(0, 1), (1, 1)]), "wet")
+    MassFunction({1}: 1)
+    """
+    joint = product_frame_of(m)
+    names, is_single = require_variables(variables, joint.domains)
+    kept = ProductFrame({name: joint.domains[name] for name in names})
+    frame = kept.domains[names[0]] if is_single else kept
+    return relabelled(m, frame, push_forward(m._focal, origins(kept, joint), len(kept)))
+
+
+def extend(m: AnyMass, frame: Domains) -> Any:
+    """The vacuous extension to the variables of ``frame``, about which ``m`` says nothing.
+
+    >>> from belief import categorical
+    >>> extend(on_variable(categorical([0, 1], 1), "rain"), {"rain": [0, 1], "wet": [0, 1]})
+    MassFunction({(1, 0), (1, 1)}: 1)
+    """
+    target = frame if isinstance(frame, ProductFrame) else ProductFrame(frame)
+    return m._on(common_frame([target, product_frame_of(m)]))
+
+
+@blockwise()
+def balloon(m: AnyMass, frame: Domains, *, given: Mapping[Any, Any]) -> Any:
+    """The ballooning extension to ``frame`` of masses that hold only where ``given`` does.
+
+    ``given`` maps variables to a value or a set of values. Elsewhere, anything is possible.
+
+    >>> from belief import categorical
+    >>> wet = on_variable(categorical([0, 1], 1), "wet")
+    >>> balloon(wet, {"rain": [0, 1], "wet": [0, 1]}, given={"rain": 1})
+    MassFunction({(0, 0), (0, 1), (1, 1)}: 1)
+    """
+    extended = extend(m, frame)
+    joint = extended.frame
+    elsewhere = joint._full ^ cylinder(joint, given)
+    return relabelled(extended, joint, [mask | elsewhere for mask in extended._focal])
+
+
+def cylinder(joint: ProductFrame, values: Mapping[Any, Any]) -> int:
+    """The bitmask of the tuples in which each variable has its given value, or one of them."""
+    holds = np.ones(len(joint), dtype=bool)
+    for name, subset in values.items():
+        require_variables([name], joint.domains)
+        domain = joint.domains[name]
+        try:
+            mask = domain.mask(subset)
+        except FrameError as error:
+            raise FrameError(f"variable {name!r}: {error}") from None
+        allowed = np.array([mask >> position & 1 for position in range(len(domain))], dtype=bool)
+        holds &= allowed[origins(ProductFrame({name: domain}), joint)]
+    return from_membership(holds[None])[0]
+
+
+def product_frame_of(m: AnyMass) -> ProductFrame:
+    require_masses(m)
+    if not isinstance(m.frame, ProductFrame):
+        raise FrameError(f"{m.frame!r} has no variable's name; give it one with on_variable()")
+    return m.frame
+
+
+def require_variables(variables: Any, known: Mapping[Any, Frame]) -> tuple[list[Any], bool]:
+    """The names meant by one variable or by a list of them, and whether it was one."""
+    several = isinstance(variables, list | set) or (
+        isinstance(variables, tuple | frozenset) and variables not in known
+    )
+    names = list(variables) if several else [variables]
+    for name in names:
+        if name not in known:
+            raise FrameError(f"unknown variable {name!r}; there are {preview(list(known))}")
+    if not names or len(set(names)) < len(names):
+        raise FrameError(f"expected one or more different variables, not {variables!r}")
+    if isinstance(variables, set | frozenset) and several:
+        names = [name for name in known if name in variables]
+    return names, not several
