@@ -1,6 +1,7 @@
 """Classifier fusion: combiners of classifiers' scores, and a scikit-learn meta-estimator."""
 
 from belief.fusion.base import Combiner
+from belief.fusion.classifier import FusionClassifier
 from belief.fusion.dempster import DempsterCombiner
 from belief.fusion.evidential import EvidentialCombiner
 from belief.fusion.fixed import (
@@ -19,6 +20,7 @@ from belief.fusion.study_result import Study
 from belief.fusion.templates import DecisionTemplateCombiner, RogovaCombiner
 from belief.fusion.vote import VoteCombiner
 from belief.fusion.weighted import FuzzyIntegralCombiner, WeightedSumCombiner
+from belief.fusion.xu import RecognitionRateCombiner
 
 __all__ = [
     "COMBINER_NAMES",
@@ -27,11 +29,13 @@ __all__ = [
     "DecisionTemplateCombiner",
     "DempsterCombiner",
     "EvidentialCombiner",
+    "FusionClassifier",
     "FuzzyIntegralCombiner",
     "MaximumCombiner",
     "MedianCombiner",
     "MinimumCombiner",
     "ProductCombiner",
+    "RecognitionRateCombiner",
     "ReferenceValueCombiner",
     "ReferenceVectorCombiner",
     "RogovaCombiner",

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["blocks", "class_accuracies", "class_means", "product_over_members", "vote_shares"]
+__all__ = [
+    "blocks",
+    "class_accuracies",
+    "class_means",
+    "product_of_others",
+    "product_over_members",
+    "vote_shares",
+]
 
 # Scores handled at a time: this bounds memory, and keeps temporaries in the processor's cache.
 BLOCK_VALUES = 2**16
@@ -64,3 +71,11 @@ def product_over_members(factors: NDArray) -> NDArray:
     vetoes = zero.sum(axis=1)
     logs[vetoes > vetoes.min(axis=1, keepdims=True)] = -np.inf
     return np.exp(logs - logs.max(axis=1, keepdims=True))
+
+
+def product_of_others(factors: NDArray) -> NDArray:
+    """Π_{l≠k} along the last axis. It never divides, so factors may be zero."""
+    ones = np.ones((*factors.shape[:-1], 1))
+    before = np.concatenate([ones, factors[..., :-1]], axis=-1).cumprod(axis=-1)
+    after = np.concatenate([ones, factors[..., :0:-1]], axis=-1).cumprod(axis=-1)
+    return before * after[..., ::-1]

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-import belief
 from belief.core.errors import BeliefError, check_choice
+from belief.core.frame import Frame
+from belief.core.mass_array import MassArray
 from belief.fusion.arrays import blocks
 from belief.fusion.validation import (
     as_labels,
@@ -91,7 +92,7 @@ class Combiner(ClassifierMixin, BaseEstimator):
         """
         return self._by_block(self._probabilities, scores)
 
-    def predict_mass(self, scores: ArrayLike) -> "belief.MassArray":
+    def predict_mass(self, scores: ArrayLike) -> MassArray:
         """The fused evidence, a ``MassArray`` of shape (samples,) on the frame of ``classes_``.
 
         For a combiner that builds no evidence, all mass is on single classes.
@@ -122,6 +123,16 @@ class Combiner(ClassifierMixin, BaseEstimator):
         rejected = beliefs[np.arange(len(best)), best] < level - 1e-12
         return np.ma.MaskedArray(self.classes_[best], mask=rejected)
 
+    def score(self, scores: ArrayLike, y: Any, sample_weight: ArrayLike | None = None) -> float:
+        """The accuracy of ``predict``. Unlike scikit-learn's, it takes labels of any type."""
+        predicted, labels = self.predict(scores).tolist(), as_labels(y, "y").tolist()
+        if len(predicted) != len(labels):
+            raise BeliefError(f"scores have {len(predicted)} samples but y has {len(labels)}")
+        if set(labels).isdisjoint(self.classes_.tolist()):
+            raise BeliefError(f"y holds none of the classes {self.classes_.tolist()}")
+        right = [guess == label for guess, label in zip(predicted, labels, strict=True)]
+        return float(np.average(right, weights=check_weights(sample_weight, len(labels))))
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array = False
@@ -148,11 +159,11 @@ class Combiner(ClassifierMixin, BaseEstimator):
         """The mass of each focal set, shaped (samples, focal sets)."""
         return self._probabilities(scores)
 
-    def _mass_array(self, masses: NDArray) -> "belief.MassArray":
+    def _mass_array(self, masses: NDArray) -> MassArray:
         """Wrap ``_masses``: a column for each class, then perhaps one for the whole frame."""
-        frame = belief.Frame(self.classes_.tolist())
+        frame = Frame(self.classes_.tolist())
         subsets = [*self.classes_.tolist(), frame]
-        return belief.MassArray(frame, dict(zip(subsets, masses.T, strict=False)))
+        return MassArray(frame, dict(zip(subsets, masses.T, strict=False)))
 
     def _bounds(self, scores: NDArray) -> NDArray:
         """Belief and plausibility, shaped (samples, 2, classes)."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import logsumexp, softmax
 
-import belief
+from belief.core.mass_array import MassArray
 from belief.fusion.base import Combiner
 
 __all__ = ["DempsterCombiner", "OddsCombiner", "fuse", "softplus"]
@@ -39,7 +39,7 @@ class DempsterCombiner(Combiner):
     alone, in ``fit`` and in prediction. With ``missing="error"`` it raises.
     """
 
-    def member_masses(self, scores: ArrayLike) -> "list[belief.MassArray]":
+    def member_masses(self, scores: ArrayLike) -> list[MassArray]:
         """Each classifier's evidence. ``combine`` over the list gives ``predict_mass``."""
         return self._member_masses(self._read_as_fitted(scores))
 
@@ -48,7 +48,7 @@ class DempsterCombiner(Combiner):
         agreement = self._by_block(self._log_agreement, scores)
         return np.abs(np.expm1(agreement))
 
-    def _member_masses(self, scores: NDArray) -> "list[belief.MassArray]":
+    def _member_masses(self, scores: NDArray) -> list[MassArray]:
         raise NotImplementedError
 
     def _log_agreement(self, scores: NDArray) -> NDArray:
@@ -74,7 +74,7 @@ class OddsCombiner(DempsterCombiner):
         """``_log_odds`` with a last class row for Θ: each classifier's log masses, unscaled."""
         return np.pad(self._log_odds(scores), ((0, 0), (0, 1), (0, 0)))
 
-    def _member_masses(self, scores: NDArray) -> "list[belief.MassArray]":
+    def _member_masses(self, scores: NDArray) -> list[MassArray]:
         return [self._mass_array(softmax(logs, axis=0).T) for logs in self._log_masses(scores)]
 
     def _log_agreement(self, scores: NDArray) -> NDArray:

@@ -27,7 +27,7 @@ class _ReferenceCombiner(OddsCombiner):
         self,
         *,
         solver: str = "lbfgs",
-        init: str = "means",
+        init: str = "auto",
         max_iter: int = 50,
         tol: float = 1e-6,
         alpha: float = 5e-4,
@@ -48,17 +48,17 @@ class _ReferenceCombiner(OddsCombiner):
 
     def _check_options(self) -> None:
         check_choice("solver", self.solver, ("lbfgs", "paper"))
-        check_choice("init", self.init, ("means", "random"))
+        check_choice("init", self.init, ("auto", "random"))
         check_number("max_iter", self.max_iter, positive=True, whole=True)
         for option in ("tol", "alpha", "beta"):
             check_number(option, getattr(self, option))
 
-    def _references_from(self, means: NDArray) -> NDArray:
-        return means
+    def _start(self, scores: NDArray, targets: NDArray, weights: NDArray) -> NDArray:
+        return class_means(scores, targets, weights)
 
     def _fit(self, scores: NDArray, targets: NDArray, weights: NDArray) -> None:
         random = check_random_state(self.random_state)
-        references = self._references_from(class_means(scores, targets, weights))
+        references = self._start(scores, targets, weights)
         if self.init == "random":
             references = random.uniform(size=references.shape)
         start = references, np.full(len(references), START_IGNORANCE)
@@ -92,7 +92,7 @@ class ReferenceVectorCombiner(_ReferenceCombiner):
     solver : "lbfgs" or "paper"
         L-BFGS on the exact gradient, or the per-pattern update as printed (Eqs. 13 to 20), which
         follows one path of the chain rule only.
-    init : "means" or "random"
+    init : "auto" or "random"
         Start w at the class means (one-hot for a class with no sample), or uniform in [0, 1] as in
         the paper, which fails on many classes. g starts at 0.1.
     max_iter : int
@@ -130,12 +130,13 @@ class ReferenceValueCombiner(_ReferenceCombiner):
     """``ds2``: DS1 with one reference value per class, m_n({k}) ∝ exp(−(w_nk − y_n(k))²).
 
     Options and attributes are those of ``ReferenceVectorCombiner``, but ``references_`` is shaped
-    (classifiers, classes). Al-Ani and Deriche, JAIR 17, 2002, section 4.
+    (classifiers, classes), and ``init="auto"`` starts it at 1, so that evidence grows with the
+    score. Al-Ani and Deriche, JAIR 17, 2002, section 4.
 
     >>> scores = [[[0.9, 0.1], [0.6, 0.4]], [[0.2, 0.8], [0.3, 0.7]]]
     >>> ReferenceValueCombiner().fit(scores, ["cat", "dog"]).predict(scores).tolist()
     ['cat', 'dog']
     """
 
-    def _references_from(self, means: NDArray) -> NDArray:
-        return means.diagonal(axis1=1, axis2=2).copy()
+    def _start(self, scores: NDArray, targets: NDArray, weights: NDArray) -> NDArray:
+        return np.ones(scores.shape[1:])

@@ -78,7 +78,8 @@ def solve_paper(
         else:
             loss, alpha = curve[-1], alpha * CUT
         curve.append(loss)
-        if len(curve) > PATIENCE and curve[-1 - PATIENCE] - loss < tol:
+        # Until an epoch succeeds, α is still being cut down to size.
+        if loss < curve[0] and _has_settled(curve, tol):
             break
     return *best, curve
 
@@ -110,7 +111,7 @@ def solve_lbfgs(
 
     def record(intermediate_result: OptimizeResult) -> None:
         curve.append(float(intermediate_result.fun))
-        if len(curve) > PATIENCE and curve[-1 - PATIENCE] - curve[-1] < tol:
+        if _has_settled(curve, tol):
             raise StopIteration
 
     result = minimize(
@@ -122,3 +123,7 @@ def solve_lbfgs(
         options={"maxiter": max_iter, "ftol": 0, "gtol": 1e-10},
     )
     return *unpack(result.x), curve
+
+
+def _has_settled(curve: list[float], tol: float) -> bool:
+    return len(curve) > PATIENCE and curve[-1 - PATIENCE] - curve[-1] < tol

@@ -17,6 +17,7 @@ from belief.fusion.stacking import StackingCombiner
 from belief.fusion.templates import DecisionTemplateCombiner, RogovaCombiner
 from belief.fusion.vote import VoteCombiner
 from belief.fusion.weighted import FuzzyIntegralCombiner, WeightedSumCombiner
+from belief.fusion.xu import RecognitionRateCombiner
 
 __all__ = ["COMBINERS", "COMBINER_NAMES", "make_combiner"]
 
@@ -34,6 +35,7 @@ COMBINERS: dict[str, type[Combiner]] = {
     "product": ProductCombiner,
     "minimum": MinimumCombiner,
     "decision_templates": DecisionTemplateCombiner,
+    "xu": RecognitionRateCombiner,
     "stacking": StackingCombiner,
 }
 

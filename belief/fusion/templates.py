@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from belief.core.errors import check_choice
-from belief.fusion.arrays import blocks, class_means, product_over_members
+from belief.fusion.arrays import blocks, class_means, product_of_others, product_over_members
 from belief.fusion.base import Combiner
 
 __all__ = ["DecisionTemplateCombiner", "RogovaCombiner"]
@@ -106,9 +106,7 @@ class RogovaCombiner(Combiner):
 
     def _fuse(self, scores: NDArray, proximity: str) -> NDArray:
         near = self._proximities(scores, proximity)
-        far = np.pad(1 - near, ((0, 0), (0, 0), (1, 1)), constant_values=1)
-        before, after = far.cumprod(axis=2), far[:, :, ::-1].cumprod(axis=2)[:, :, ::-1]
-        agreed = near * before[:, :, :-2] * after[:, :, 2:]
+        agreed = near * product_of_others(1 - near)
         evidence = np.divide(agreed, 1 - near + agreed, out=np.zeros(near.shape), where=agreed > 0)
         return product_over_members(evidence)
 
