@@ -1,12 +1,11 @@
 """How much sources conflict, and which of them is the cause."""
 
 from collections.abc import Iterable
-from itertools import accumulate
 from typing import Any
 
 from belief.core.arithmetic import Number
 from belief.core.lazy import blockwise
-from belief.core.operations import AnyMass, aligned, intersect
+from belief.core.operations import AnyMass, aligned, all_but_each, intersect
 from belief.evidence.simple import vacuous
 
 __all__ = ["conflict", "conflict_by_source"]
@@ -35,14 +34,9 @@ def conflict_by_source(sources: Iterable[AnyMass]) -> list[Number]:
     [0.16666666666666666, 0.16666666666666666, 0.375]
     """
     listed = aligned(sources)
-    nothing = vacuous(listed[0].frame)
-    before = accumulate(listed[:-1], _dempster, initial=nothing)
-    after = list(accumulate(listed[:0:-1], _dempster, initial=nothing))[::-1]
-    result = []
-    for source, earlier, later in zip(listed, before, after, strict=True):
-        others = _dempster(earlier, later)
-        result.append(conflict([source, others]) * (1 - others.conflict))
-    return result
+    rests = all_but_each(listed, _dempster, vacuous(listed[0].frame))
+    pairs = zip(listed, rests, strict=True)
+    return [conflict([source, rest]) * (1 - rest.conflict) for source, rest in pairs]
 
 
 def _dempster(first: AnyMass, second: AnyMass) -> Any:

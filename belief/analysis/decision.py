@@ -98,8 +98,9 @@ def admissible_acts(
     - "e_admissibility": under every compatible probability some other is better.
 
     >>> from belief import MassFunction
-    >>> admissible_acts(MassFunction(["a", "b", "c"], {("a", "b"): 0.9, "c": 0.1}))
-    ['a', 'b']
+    >>> m = MassFunction(["a", "b", "c"], {("a", "b"): 0.9, "c": 0.1})
+    >>> admissible_acts(m), admissible_acts(m, criterion="e_admissibility")
+    (['a', 'b', 'c'], ['a', 'b'])
     """
     check_choice("criterion", criterion, ("interval_dominance", "maximality", "e_admissibility"))
     problem = _Problem(m, loss, reject_cost)

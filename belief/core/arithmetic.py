@@ -132,6 +132,7 @@ def as_floats(values: Any, name: str, error: type[BeliefError] = BeliefError) ->
 
 def as_unit(value: Any, name: str) -> Number:
     """A number in [0, 1], a symbol, or an array of such numbers with one for each sample."""
+    outside: Any
     if np.ndim(value):
         number = as_floats(value, name)
         outside = ~((number >= 0) & (number <= 1))

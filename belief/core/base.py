@@ -80,7 +80,7 @@ class Masses(ABC):
 
     @abstractmethod
     def _spread(self, *, share: bool) -> list[Number]:
-        """For each label, the mass of the sets that hold it: whole, or shared among their labels."""
+        """For each label, the mass of the sets that hold it: whole, or shared out evenly."""
 
     def _is_normal(self) -> bool:
         return bool(np.all(self.conflict == 0))

@@ -73,12 +73,12 @@ def map_samples(
     # A call on no samples checks the options at once, and shows the form of the result.
     form = call.on([np.empty((len(array), 0), dtype=array.dtype) for array in arrays])
     template = rows_of(form, form, (0,))
-    axes = tuple(range(len(shape)))
+    axes = tuple(f"axis{axis}" for axis in range(len(shape)))
     indexed: list[Any] = []
     for number, array in enumerate(arrays):
         indexed += [array.rechunk({0: -1}), (f"rows{number}", *axes[len(axes) + 1 - array.ndim :])]
-    for axis in axes:
-        indexed += [da.arange(shape[axis], chunks=-1), (axis,)]
+    for axis, length in zip(axes, shape, strict=True):
+        indexed += [da.arange(length, chunks=-1), (axis,)]
 
     def compute_block(*blocks: Any) -> Any:
         values, indices = blocks[: len(arrays)], blocks[len(arrays) :]

@@ -101,34 +101,47 @@ def _higher_bits(x: Array, first: int, last: int, sign: float, supersets: bool) 
         bit += bits
 
 
-@kernel
 def multiply_samples(first: Array, second: Array, pairs: Array, result: Array) -> None:
     """``result[t] = Σ first[i] * second[j]`` over the rows (i, j, t) of ``pairs``.
 
     Each sample is then scaled to sum to 1, unless it is all zeros.
     """
-    left = np.empty((len(first), _SAMPLES_PER_BLOCK))
-    right = np.empty((len(second), _SAMPLES_PER_BLOCK))
-    sums = np.empty((len(result), _SAMPLES_PER_BLOCK))
-    for start in range(0, result.shape[1], _SAMPLES_PER_BLOCK):
-        count = min(_SAMPLES_PER_BLOCK, result.shape[1] - start)
-        _copy(first[:, start:], left, count)
-        _copy(second[:, start:], right, count)
-        sums[:] = 0.0
-        for pair in range(len(pairs)):
-            x, y, z = left[pairs[pair, 0]], right[pairs[pair, 1]], sums[pairs[pair, 2]]
-            for sample in range(count):
-                z[sample] += x[sample] * y[sample]
-        totals = sums.sum(axis=0)
-        totals[totals == 0] = 1
-        for row in range(len(sums)):
-            z, target = sums[row], result[row, start : start + count]
-            for sample in range(count):
-                target[sample] = z[sample] / totals[sample]
+    scratch = np.empty((len(first) + len(second) + len(result) + 1, _SAMPLES_PER_BLOCK))
+    rows = pairs + np.cumsum([0, len(first), len(second)])
+    # Read-only views give every caller the same array types, and so fewer compilations.
+    first, second = np.broadcast_to(first, first.shape), np.broadcast_to(second, second.shape)
+    _multiply_samples(first, second, rows, result, scratch)
 
 
 @kernel
-def _copy(source: Array, target: Array, count: int) -> None:
-    for row in range(len(source)):
-        for column in range(count):
-            target[row, column] = source[row, column]
+def _multiply_samples(
+    first: Array, second: Array, rows: Array, result: Array, scratch: Array
+) -> None:
+    inputs, totals = len(first) + len(second), scratch[-1]
+    for start in range(0, result.shape[1], _SAMPLES_PER_BLOCK):
+        count = min(_SAMPLES_PER_BLOCK, result.shape[1] - start)
+        for row in range(len(scratch)):
+            z = scratch[row]
+            if row < len(first):
+                left = first[row, start:]
+                for sample in range(count):
+                    z[sample] = left[sample]
+            elif row < inputs:
+                right = second[row - len(first), start:]
+                for sample in range(count):
+                    z[sample] = right[sample]
+            else:
+                for sample in range(count):
+                    z[sample] = 0.0
+        for pair in range(len(rows)):
+            x, y, z = scratch[rows[pair, 0]], scratch[rows[pair, 1]], scratch[rows[pair, 2]]
+            for sample in range(count):
+                z[sample] += x[sample] * y[sample]
+        for row in range(len(result)):
+            z = scratch[inputs + row]
+            for sample in range(count):
+                totals[sample] += z[sample]
+        for row in range(len(result)):
+            z, target = scratch[inputs + row], result[row, start:]
+            for sample in range(count):
+                target[sample] = z[sample] / (totals[sample] if totals[sample] > 0 else 1.0)

@@ -1,8 +1,9 @@
 """The operations that the rest of the algebra is written in, for both kinds of masses."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate
 from math import prod
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,8 +31,8 @@ from belief.core.samples import in_samples, sample_indices
 __all__ = [
     "ON_TOTAL_CONFLICT",
     "AnyMass",
-    "Mass",
     "aligned",
+    "all_but_each",
     "build",
     "complemented",
     "intersect",
@@ -43,8 +44,6 @@ __all__ = [
 ]
 
 AnyMass = MassFunction | MassArray
-# A function that gives back the kind of masses it was given.
-Mass = TypeVar("Mass", MassFunction, MassArray)
 
 ON_TOTAL_CONFLICT = ("raise", "vacuous", "empty")
 
@@ -56,9 +55,16 @@ def build(frame: Frame, focal: Focal) -> Any:
     return MassFunction._of(frame, focal)
 
 
-def relabelled(m: Mass, frame: Frame, masks: Iterable[int]) -> Mass:
+def relabelled(m: AnyMass, frame: Frame, masks: Iterable[int]) -> Any:
     """``m`` with each focal set replaced by one of ``masks``, on ``frame``."""
-    return cast(Mass, build(frame, add_up(zip(masks, m._focal.values(), strict=True))))
+    return build(frame, add_up(zip(masks, m._focal.values(), strict=True)))
+
+
+def all_but_each(items: Sequence[Any], rule: Callable[[Any, Any], Any], neutral: Any) -> list[Any]:
+    """For each item, the combination of all the others, in linear time."""
+    before = accumulate([neutral, *items[:-1]], rule)
+    after = list(accumulate([neutral, *items[:0:-1]], rule))
+    return [rule(earlier, later) for earlier, later in zip(before, reversed(after), strict=True)]
 
 
 def require_masses(m: object) -> None:
@@ -130,7 +136,7 @@ def unite(sources: Sequence[AnyMass]) -> Any:
     return complemented(intersect([complemented(m) for m in aligned(sources)], normalize=False))
 
 
-def complemented(m: Mass) -> Mass:
+def complemented(m: AnyMass) -> Any:
     frame = m.frame
     if isinstance(m, MassArray):
         masks = [frame._full ^ mask for mask in m._masks]
@@ -138,11 +144,11 @@ def complemented(m: Mass) -> Mass:
     return MassFunction._of_stored(frame, complement(m._stored, len(frame)), m._arithmetic)
 
 
-def normalize(m: Mass, *, on_total_conflict: str = "raise") -> Mass:
+def normalize(m: AnyMass, *, on_total_conflict: str = "raise") -> Any:
     check_choice("on_total_conflict", on_total_conflict, ON_TOTAL_CONFLICT)
     if isinstance(m, MassFunction) and m._is_normal():
         return m
-    return cast(Mass, intersect([m], normalize=True, on_total_conflict=on_total_conflict))
+    return intersect([m], normalize=True, on_total_conflict=on_total_conflict)
 
 
 def _intersect_arrays(sources: list[MassArray], normalize: bool, on_total_conflict: str) -> Any:

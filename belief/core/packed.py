@@ -31,7 +31,7 @@ class Packed:
 
     @cached_property
     def count(self) -> int:
-        return len(self.values) if self.words is not None else np.count_nonzero(self.values > 0)
+        return int(np.count_nonzero(self.values > 0)) if self.words is None else len(self.values)
 
     @cached_property
     def smallest(self) -> float:

@@ -71,6 +71,9 @@ def from_masses(masses: Table, kind: str) -> Table:
 def to_masses(table: Table, kind: str) -> Table:
     """The inverse of ``from_masses``; the caller checks that the result is a mass function."""
     check_choice("kind", kind, KINDS)
+    if kind != "mass" and table.dtype != object and not np.isfinite(table).all():
+        where = in_samples(~np.isfinite(table).all(axis=-1))
+        raise InvalidMassError(f"a {kind} value is NaN or infinite{where}")
     match kind:
         case "mass":
             return table

@@ -7,15 +7,18 @@ may be a symbol, or an array with one value for each sample.
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from belief.core.arithmetic import Number, add_up
 from belief.core.errors import LimitError
 from belief.core.lazy import blockwise
-from belief.core.limits import MAX_EXACT_PAIRS
 from belief.core.operations import AnyMass, build, complemented, require_masses, unit_for
 from belief.core.tiny import times
 from belief.core.validation import by_mask
 
 __all__ = ["contextual_discount", "contextual_negate", "contextual_reinforce", "discount", "negate"]
+
+MAX_CORRECTED_SETS = 2**19
 
 
 @blockwise("reliability")
@@ -44,7 +47,7 @@ def negate(m: AnyMass) -> Any:
 
 @blockwise("reliability")
 def contextual_discount(m: AnyMass, *, reliability: Mapping[Any, Any]) -> Any:
-    """Discount by ``{context: reliability when the truth is in that subset}`` (Mercier et al. 2008).
+    """Discount by ``{context: reliability when the truth is in it}`` (Mercier et al. 2008).
 
     With probability 1 - reliability, each focal set is widened by the context.
 
@@ -83,13 +86,21 @@ def contextual_negate(m: AnyMass, *, reliability: Mapping[Any, Any]) -> Any:
 
 def _corrected(m: Any, reliability: Mapping[Any, Any], change: Callable[[int, int], int]) -> Any:
     require_masses(m)
-    for context, value in by_mask(m.frame, reliability).items():
-        kept = unit_for(m, value, "reliability")
-        if len(m._focal) > MAX_EXACT_PAIRS // 2:
-            raise LimitError(
-                f"each context can double the focal sets, and they have passed the limit of "
-                f"{MAX_EXACT_PAIRS // 2:,}; use fewer contexts, or approximate() between them"
-            )
+    given = by_mask(m.frame, reliability)
+    steps = {context: unit_for(m, value, "reliability") for context, value in given.items()}
+    steps = {context: kept for context, kept in steps.items() if np.ndim(kept) or kept != 1}
+    if len(m._focal) << len(steps) > MAX_CORRECTED_SETS:
+        # Following the sets alone is quick, and shows whether they really do double each time.
+        masks = set(m._focal)
+        for context, kept in steps.items():
+            changed = {change(mask, context) for mask in masks}
+            masks = masks | changed if np.ndim(kept) or kept != 0 else changed
+            if len(masks) > MAX_CORRECTED_SETS:
+                raise LimitError(
+                    f"these contexts give more than {MAX_CORRECTED_SETS:,} focal sets, which is "
+                    "the limit; use fewer at a time, and approximate() in between"
+                )
+    for context, kept in steps.items():
         m = build(m.frame, add_up(_two_ways(m, context, kept, change)))
     return m
 
@@ -100,5 +111,4 @@ def _two_ways(
     changed = 1 - kept
     for mask, value in m._focal.items():
         yield mask, times(value, kept)
-        if getattr(changed, "ndim", 0) or changed != 0:
-            yield change(mask, context), times(value, changed)
+        yield change(mask, context), times(value, changed)

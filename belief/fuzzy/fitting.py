@@ -149,7 +149,8 @@ def _monotone_least_squares(reduced: Array, masks: Array, mean: Array, count: in
     scale = max(np.linalg.norm(design) / np.sqrt(len(masks)), 1e-4 * np.linalg.norm(reduced)) or 1
     q, r = np.linalg.qr(np.vstack([design / scale, _RIDGE * np.eye(free.shape[1])]))
     directions = solve_triangular(r, free.T, trans="T").T
-    terms = best = mean + directions @ (q[: len(gap)].T @ gap / scale)
+    goal = q[: len(gap)].T @ gap / scale
+    terms = best = mean + directions @ goal
     reach = float(np.linalg.norm(gap) / scale) or 1.0  # no solution is further from `best`
     held: dict[tuple[int, int], Array] = {}
     while True:
@@ -162,9 +163,13 @@ def _monotone_least_squares(reduced: Array, masks: Array, mean: Array, count: in
         normals, offsets = constraints @ directions, -constraints @ best
         system = np.vstack([normals.T, offsets / reach])
         system /= np.linalg.norm(system, axis=0)
-        goal = np.eye(len(system))[-1]
-        residual = system @ nnls(system, goal, maxiter=50 * system.shape[1])[0] - goal
-        terms = best - directions @ residual[:-1] * (reach / residual[-1])
+        binding = nnls(system, np.eye(len(system))[-1], maxiter=50 * system.shape[1])[0] > 0
+        # The reduction tells which constraints bind; solving again with those is more accurate.
+        fixed = constraints[binding] @ free
+        step = np.linalg.lstsq(fixed, -constraints[binding] @ mean, rcond=1e-10)[0]
+        slack = null_space(fixed, rcond=1e-10) if binding.any() else np.eye(len(step))
+        step += slack @ np.linalg.lstsq(r @ slack, goal - r @ step)[0]
+        terms = mean + free @ step
     # The solver holds its constraints to rounding; a trace of the mean makes them hold exactly.
     shortfall = count * max(0.0, -min(gain for gain, _, _ in gains))
     terms = (terms + shortfall * mean) / (1 + shortfall)

@@ -25,6 +25,8 @@ __all__ = ["Lattice"]
 
 MAX_LISTED_SETS = 2048
 MAX_TABLE_LABELS = 20
+# On up to 12 labels, a table is less work than listing more sets than this.
+FEW_SETS = 256
 
 Values = NDArray[Any]
 
@@ -38,7 +40,7 @@ class Lattice:
     def __init__(self, sources: Iterable[AnyMass]) -> None:
         listed = list(sources)
         self._size = size = len(listed[0].frame)
-        most = 256 if size <= 12 else MAX_LISTED_SETS
+        most = FEW_SETS if size <= 12 else MAX_LISTED_SETS
         closed = {(1 << size) - 1}
         for mask in {mask for source in listed for mask in source._focal}:
             closed |= {mask & other for other in closed}

@@ -73,7 +73,7 @@ def _product(first: Batch, second: Batch, size: int, normalize: bool) -> tuple[W
     words, targets = intersections(first.words, second.words, size)
     pairs = np.column_stack([*np.divmod(np.arange(count), len(second.values)), targets])
     if normalize:
-        keep = words.any(axis=0)
+        keep: Any = words.any(axis=0)
         words, pairs = words[:, keep], pairs[keep[targets]]
         pairs[:, 2] = (keep.cumsum() - 1)[pairs[:, 2]]
     check_array_size(words.shape[1], samples)
@@ -81,17 +81,12 @@ def _product(first: Batch, second: Batch, size: int, normalize: bool) -> tuple[W
     if worth_compiling("samples", len(pairs) * (1e-9 * samples + 1e-6 * min(1, samples / 200))):
         from belief.core.kernels import multiply_samples
 
-        multiply_samples(_readonly(first.values), _readonly(second.values), pairs, values)
+        multiply_samples(first.values, second.values, pairs, values)
         return words, values
     for block in row_blocks(samples, 1, _SAMPLES_PER_BLOCK):
         _multiply(first.values[:, block], second.values[:, block], pairs, values[:, block])
         _rescale(values[:, block])
     return words, values
-
-
-def _readonly(values: NDArray[Any]) -> NDArray[Any]:
-    # One array type for every caller means fewer compilations.
-    return np.broadcast_to(values, values.shape)
 
 
 def _multiply(first: Any, second: Any, pairs: NDArray[np.intp], result: Any) -> None:

@@ -1,6 +1,7 @@
 """Which focal set of the result each pair of focal sets falls on."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def refuse_runaway(reached: Words, remaining: Sequence[Words], size: int) -> Non
     """
     rng = np.random.default_rng(0)
     sample = reached[:, rng.integers(reached.shape[1], size=_LOOKAHEAD_SAMPLE)]
-    for source, following in zip(remaining, remaining[1:], strict=False):
+    for source, following in pairwise(remaining):
         sample &= source[:, rng.integers(source.shape[1], size=_LOOKAHEAD_SAMPLE)]
         seen = np.bincount(np.bincount(_distinct(sample, size)[1]), minlength=3)
         # Chance can hide a few repeats, so more are allowed for than were seen.
