@@ -35,6 +35,9 @@ def summarise(studies: Studies, seeds: Sequence[int]) -> str:
         "Maximum error reduction over the subsets (%)": _max_reduction,
         "Weak classifiers: accuracy with all, less that with the best two (points)": _weak_effect,
     }
+    labels = next(iter(studies.values()))[0].combiners
+    if "DS1" in labels and len(labels) > 1:
+        measures["Lead of DS1 in overall performance, seed by seed (points)"] = _lead_of_ds1
     spread = ", as mean ± standard deviation" if len(seeds) > 1 else ""
     sections = [f"Seeds: {', '.join(map(str, seeds))}{spread}."]
     sections += [f"## {title}\n\n{_table(studies, measure)}" for title, measure in measures.items()]
@@ -70,6 +73,12 @@ def _single_accuracy(study: Study) -> dict[str, float]:
 
 def _overall(study: Study) -> dict[str, float]:
     return {label: 100 * mean for label, mean in study.overall_performance().items()}
+
+
+def _lead_of_ds1(study: Study) -> dict[str, float]:
+    others = _overall(study)
+    ds1 = others.pop("DS1")
+    return {label: ds1 - value for label, value in others.items()}
 
 
 def _max_reduction(study: Study) -> dict[str, float]:
