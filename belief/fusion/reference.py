@@ -13,6 +13,7 @@ from sklearn.utils import check_random_state
 from belief.core.errors import check_choice
 from belief.fusion.arrays import class_means
 from belief.fusion.dempster import OddsCombiner
+from belief.fusion.optimise import check_parameter_count
 from belief.fusion.reference_loss import reference_log_odds
 from belief.fusion.reference_solvers import solve_lbfgs, solve_paper
 from belief.fusion.validation import check_number
@@ -54,6 +55,7 @@ class _ReferenceCombiner(OddsCombiner):
             check_number(option, getattr(self, option))
 
     def _start(self, scores: NDArray, targets: NDArray, weights: NDArray) -> NDArray:
+        check_parameter_count(scores[0].size * scores.shape[2])
         return class_means(scores, targets, weights)
 
     def _fit(self, scores: NDArray, targets: NDArray, weights: NDArray) -> None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import OptimizeResult, minimize
 
+from belief.fusion.optimise import has_settled, lbfgs
 from belief.fusion.reference_loss import reference_loss, reference_loss_and_gradient
 
 __all__ = ["paper_epoch", "solve_lbfgs", "solve_paper"]
@@ -13,7 +13,6 @@ MIN_IGNORANCE = 1e-12
 MAX_IGNORANCE = 1e12
 # The schedule for α is ours.
 RAISE, CUT = 1.2, 0.5
-PATIENCE = 5
 
 
 def paper_epoch(
@@ -79,7 +78,7 @@ def solve_paper(
             loss, alpha = curve[-1], alpha * CUT
         curve.append(loss)
         # Until an epoch succeeds, α is still being cut down to size.
-        if loss < curve[0] and _has_settled(curve, tol):
+        if loss < curve[0] and has_settled(curve, tol):
             break
     return *best, curve
 
@@ -96,7 +95,6 @@ def solve_lbfgs(
     """w, g and the loss curve, by L-BFGS on w and log g."""
     scores = np.asfortranarray(scores)
     references, ignorance = start
-    curve = [reference_loss(*start, scores, targets, weights)]
     limits = np.log([MIN_IGNORANCE, MAX_IGNORANCE])
 
     def unpack(point: NDArray) -> tuple[NDArray, NDArray]:
@@ -109,21 +107,6 @@ def solve_lbfgs(
         logs = point[references.size :]
         return loss, np.append(by_w, by_g * g * (logs == logs.clip(*limits)))
 
-    def record(intermediate_result: OptimizeResult) -> None:
-        curve.append(float(intermediate_result.fun))
-        if _has_settled(curve, tol):
-            raise StopIteration
-
-    result = minimize(
-        objective,
-        np.append(references, np.log(ignorance)),
-        jac=True,
-        method="L-BFGS-B",
-        callback=record,
-        options={"maxiter": max_iter, "ftol": 0, "gtol": 1e-10},
-    )
-    return *unpack(result.x), curve
-
-
-def _has_settled(curve: list[float], tol: float) -> bool:
-    return len(curve) > PATIENCE and curve[-1 - PATIENCE] - curve[-1] < tol
+    point = np.append(references, np.log(ignorance))
+    point, curve = lbfgs(objective, point, max_iter=max_iter, tol=tol)
+    return *unpack(point), curve
