@@ -206,4 +206,4 @@ def _is_blank(X: Any) -> NDArray:
         blank = values != values
         if values.dtype == object:
             blank |= np.equal(values, np.array(None))
-    return blank.all(axis=tuple(range(1, blank.ndim)))
+    return np.asarray(blank.all(axis=tuple(range(1, blank.ndim))))

@@ -38,7 +38,7 @@ def paper_epoch(
     run_epoch(
         transposed,
         ignorance,
-        np.require(scores, float, "CW"),
+        np.require(scores, float, ["C", "W"]),
         np.array(targets, dtype=np.intp),
         np.ones(len(scores)) if weights is None else np.array(weights, dtype=float),
         np.arange(len(scores)) if order is None else np.array(order, dtype=np.intp),
@@ -62,7 +62,7 @@ def solve_paper(
     random: np.random.RandomState,
 ) -> tuple[NDArray, NDArray, list[float]]:
     """w, g and the loss curve. An epoch that raises the error is undone, and cuts α."""
-    by_row, by_column = np.require(scores, float, "CW"), np.asfortranarray(scores)
+    by_row, by_column = np.require(scores, float, ["C", "W"]), np.asfortranarray(scores)
     weights = weights / weights.mean()
     best, curve = start, [reference_loss(*start, by_column, targets, weights)]
     for _ in range(max_iter):

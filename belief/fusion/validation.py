@@ -26,7 +26,7 @@ def check_scores(scores: ArrayLike, *, unit_interval: bool, allow_missing: bool)
     try:
         if np.iscomplexobj(scores):
             raise TypeError("they are complex")
-        values = np.ma.filled(np.ma.asarray(scores, dtype=float), np.nan)
+        values: NDArray = np.ma.filled(np.ma.asarray(scores, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise BeliefError(
             f"scores must be real numbers shaped (samples, classifiers, classes): {error}"

@@ -1,0 +1,23 @@
+import importlib
+import json
+
+from click.testing import CliRunner
+
+module = importlib.import_module("belief.cli.demo")
+
+
+def test_demo_fuses_real_networks(monkeypatch):
+    monkeypatch.setattr(module, "EPOCHS", 10)
+    monkeypatch.setattr(module, "FOLDS", 2)
+    result = CliRunner().invoke(module.demo, ["--json", "--seed", "3"], catch_exceptions=False)
+    report = json.loads(result.stdout)
+    assert "Training networks" in result.stderr
+
+    best = max(row["accuracy"] for row in report["classifiers"])
+    fused = {row["name"]: row for row in report["combiners"]}
+    assert len(fused) == 11
+    for name in ("ds1 (paper)", "ds1 (lbfgs)", "evidential"):
+        gain = fused[name]["accuracy"] - best
+        assert gain > 0
+        assert abs(fused[name]["error_reduction"] - 100 * gain / (100 - best)) < 1e-9
+        assert f"{fused[name]['accuracy']:.2f}" in module.format_report(report)
