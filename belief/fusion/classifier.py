@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.model_selection import StratifiedGroupKFold, check_cv
-from sklearn.utils import Bunch, check_consistent_length, get_tags
+from sklearn.utils import Bunch, check_consistent_length, check_random_state, get_tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.parallel import Parallel, delayed
@@ -18,7 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from belief.core.errors import BeliefError, check_choice
 from belief.core.mass_array import MassArray
 from belief.fusion.base import Combiner
-from belief.fusion.members import check_members, classes_of
+from belief.fusion.members import check_members, classes_of, seeded
 from belief.fusion.registry import make_combiner
 from belief.fusion.validation import check_weights
 
@@ -49,6 +50,8 @@ class FusionClassifier(ClassifierMixin, BaseEstimator):
         its features are NaN. This needs a ``DempsterCombiner``.
     n_jobs : int, optional
         How many members and folds to run at once, as in joblib.
+    random_state : int, optional
+        Seeds each ``random_state`` of the members and the combiner that is left at ``None``.
 
     Attributes
     ----------
@@ -78,6 +81,7 @@ class FusionClassifier(ClassifierMixin, BaseEstimator):
         cv: Any = 5,
         missing: str = "error",
         n_jobs: int | None = None,
+        random_state: int | None = None,
     ) -> None:
         self.estimators = estimators
         self.features = features
@@ -85,6 +89,7 @@ class FusionClassifier(ClassifierMixin, BaseEstimator):
         self.cv = cv
         self.missing = missing
         self.n_jobs = n_jobs
+        self.random_state = random_state
 
     def fit(
         self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None, groups: Any = None
@@ -93,6 +98,10 @@ class FusionClassifier(ClassifierMixin, BaseEstimator):
         combiner = self._new_combiner()
         reserved = self.get_params(deep=False)
         members = check_members(self.estimators, self.features, self._may_miss(), reserved)
+        if self.random_state is not None:
+            random = check_random_state(self.random_state)
+            combiner = seeded(combiner, random)
+            members = [replace(each, estimator=seeded(each.estimator, random)) for each in members]
         labels = validate_data(self, y=y)
         check_classification_targets(labels)
         X = self._check_X(X, reset=True)

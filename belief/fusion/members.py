@@ -18,7 +18,7 @@ from sklearn.utils import _safe_indexing, get_tags  # both are in scikit-learn's
 from belief.core.errors import BeliefError
 from belief.fusion.validation import encode_labels
 
-__all__ = ["Member", "check_members", "classes_of"]
+__all__ = ["Member", "check_members", "classes_of", "seeded"]
 
 
 @dataclass(frozen=True)
@@ -193,6 +193,15 @@ def classes_of(members: list[Member], y: NDArray) -> NDArray:
     return classes
 
 
+def seeded(estimator: Any, random: np.random.RandomState) -> Any:
+    """A copy with a seed for each ``random_state``, at any depth, that has none."""
+    copy = clone(estimator)
+    for option, value in copy.get_params().items():
+        if option.split("__")[-1] == "random_state" and value is None:
+            copy.set_params(**{option: random.randint(2**31 - 1)})
+    return copy
+
+
 def _is_blank(X: Any) -> NDArray:
     """Whether each row holds nothing but NaN or None."""
     if issparse(X):
@@ -206,4 +215,4 @@ def _is_blank(X: Any) -> NDArray:
         blank = values != values
         if values.dtype == object:
             blank |= np.equal(values, np.array(None))
-    return np.asarray(blank.all(axis=tuple(range(1, blank.ndim))))
+    return np.asarray(blank.all(axis=tuple(range(1, blank.ndim))) & (blank.size > 0))

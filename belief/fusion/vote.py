@@ -18,18 +18,22 @@ CASTING_VOTE = 1e-12
 def labels_as_scores(outputs: Any, classes: NDArray) -> Any:
     """One-hot scores for labels shaped (samples, classifiers); other input is left as it is.
 
-    ``None`` is an abstention, and scores zero for every class.
+    ``None`` is an abstention, and scores zero for every class. So is NaN, which pandas makes of it.
     """
     if getattr(outputs, "ndim", 2) != 2:
         return outputs
     labels = np.asarray(outputs, dtype=object)
     if labels.ndim != 2:
         return outputs
-    voted = np.array([label is not None for label in labels.flat], bool).reshape(labels.shape)
+    voted = ~np.vectorize(_is_abstention, otypes=[bool])(labels)
     scores = np.zeros((*labels.shape, len(classes)))
     name = "the 2-D input, read as predicted labels shaped (samples, classifiers),"
     scores[*voted.nonzero(), encode_labels(labels[voted], classes, name)] = 1
     return scores
+
+
+def _is_abstention(label: Any) -> bool:
+    return label is None or (isinstance(label, float) and label != label)
 
 
 class VoteCombiner(Combiner):

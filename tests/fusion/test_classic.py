@@ -123,7 +123,7 @@ def test_rogova_picks_the_proximity_with_the_better_training_accuracy():
 
 
 def test_xu_masses_are_the_rates():
-    labels = [["a"]] * 6 + [["b"]] * 2 + [[None]]
+    labels = [["a"]] * 6 + [["b"]] * 2 + [[np.nan]]
     xu = make_combiner("xu", classes=["a", "b", "c"]).fit(labels, ["a"] * 9)
     mass = xu.predict_mass([["c"], [None]])
     assert_allclose(mass.mass("c"), [0.6, 0])

@@ -58,7 +58,7 @@ class Reversed(ClassifierMixin, BaseEstimator):
 @parametrize_with_checks(
     [
         FusionClassifier(
-            [("linear", LogisticRegression()), ("tree", DecisionTreeClassifier(random_state=0))],
+            [("linear", LogisticRegression()), ("tree", DecisionTreeClassifier())],
             cv=2,
         )
     ]
@@ -197,6 +197,19 @@ def test_parallel_and_pickled_copies_agree():
     with parallel_config(backend="threading"):
         fused = iris(n_jobs=2).fit(X, Y)
     assert_array_equal(pickle.loads(pickle.dumps(fused)).predict_proba(X), expected)
+
+
+def test_random_state_seeds_only_what_has_no_seed():
+    kept = FrozenEstimator(DecisionTreeClassifier().fit(X, Y))
+    members = [
+        ("free", make_pipeline(DecisionTreeClassifier(max_features=1))),
+        ("fixed", DecisionTreeClassifier(random_state=7)),
+        ("kept", kept),
+    ]
+    first, second = (FusionClassifier(members, random_state=0).fit(X, Y) for _ in range(2))
+    assert_array_equal(first.predict_proba(X), second.predict_proba(X))
+    assert first.named_estimators_.fixed.random_state == 7
+    assert members[0][1][0].random_state is kept.estimator.random_state is None
 
 
 def test_uncertainty():
