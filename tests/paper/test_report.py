@@ -25,7 +25,7 @@ PUBLISHED = Study(
         ("Overall", "|WS|89.16|"),
         ("Maximum", "|WS|16.03|"),
         ("Weak", "|WS|-3.75|"),
-        ("Lead", "|WS|1.50|"),
+        ("Lead", "|MV|2.57|"),
     ],
 )
 def test_summary_of_the_papers_two_textures(title, row):
