@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from belief.core.errors import BeliefError, SymbolicError
+from belief.core.lazy import is_lazy
 from belief.core.samples import first_where, in_samples
 from belief.core.tiny import SAFE, TinyFloat, scaled
 
@@ -117,6 +118,8 @@ def as_float(value: Number) -> float:
 
 def as_floats(values: Any, name: str, error: type[BeliefError] = BeliefError) -> NDArray[Any]:
     """``values`` as an array of floats, refusing what NumPy would coerce or drop in silence."""
+    if is_lazy(values):
+        raise error(f"{name} cannot be lazy here; compute() it first")
     if np.ma.is_masked(values):
         raise error(f"{name} has masked entries; fill them first")
     try:

@@ -1,7 +1,9 @@
 """Mapping a function of masses over the blocks of Dask arrays. Dask does all the scheduling."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import dask.array as da
@@ -13,7 +15,7 @@ from belief.core.lazy import is_lazy
 from belief.core.mass_array import MassArray, broadcast_shape
 from belief.core.samples import BLOCK_ORIGIN
 
-__all__ = ["map_samples", "rows_of"]
+__all__ = ["map_rows", "map_samples"]
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ def map_samples(
     shape = broadcast_shape([array.shape[1:] for array in arrays])
     # A call on no samples checks the options at once, and shows the form of the result.
     form = call.on([np.empty((len(array), 0), dtype=array.dtype) for array in arrays])
-    template = rows_of(form, form, (0,))
+    template = _rows_of(form, form, (0,))
     axes = tuple(f"axis{axis}" for axis in range(len(shape)))
     indexed: list[Any] = []
     for number, array in enumerate(arrays):
@@ -80,16 +82,8 @@ def map_samples(
     for axis, length in zip(axes, shape, strict=True):
         indexed += [da.arange(length, chunks=-1), (axis,)]
 
-    def compute_block(*blocks: Any) -> Any:
-        values, indices = blocks[: len(arrays)], blocks[len(arrays) :]
-        token = BLOCK_ORIGIN.set(tuple(int(index[0]) if len(index) else 0 for index in indices))
-        try:
-            return rows_of(call.on(values), form, tuple(map(len, indices)))
-        finally:
-            BLOCK_ORIGIN.reset(token)
-
     rows = da.blockwise(
-        compute_block,
+        partial(_compute_block, call, form, len(arrays)),
         ("rows", *axes),
         *indexed,
         new_axes={"rows": len(template)},
@@ -106,7 +100,46 @@ def map_samples(
     return rows[0] if form.ndim == 1 else da.moveaxis(rows, 0, -1)
 
 
-def rows_of(result: Any, form: Any, shape: tuple[int, ...]) -> Any:
+def map_rows(function: Callable[[Any], Any], array: Any, no_rows: Any) -> Any:
+    """``function`` of an array with a sample to each row. ``no_rows`` shows its result's form."""
+    form = function(no_rows)
+    array = array.rechunk(dict.fromkeys(range(1, array.ndim), -1))
+    trailing = {f"out{axis}": length for axis, length in enumerate(form.shape[1:])}
+    return da.blockwise(
+        partial(_compute_rows, function),
+        ("sample", *trailing),
+        array,
+        ("sample", *(f"in{axis}" for axis in range(1, array.ndim))),
+        da.arange(len(array), chunks=array.chunks[:1]),
+        ("sample",),
+        new_axes=trailing,
+        concatenate=True,
+        meta=form,
+        token="predict",
+    )
+
+
+def _compute_rows(function: Callable[[Any], Any], rows: Any, index: Any) -> Any:
+    with _numbered_from([index]):
+        return function(rows)
+
+
+@contextmanager
+def _numbered_from(indices: Any) -> Iterator[None]:
+    token = BLOCK_ORIGIN.set(tuple(int(index[0]) if len(index) else 0 for index in indices))
+    try:
+        yield
+    finally:
+        BLOCK_ORIGIN.reset(token)
+
+
+def _compute_block(call: _Call, form: Any, count: int, *blocks: Any) -> Any:
+    values, indices = blocks[:count], blocks[count:]
+    with _numbered_from(indices):
+        return _rows_of(call.on(values), form, tuple(map(len, indices)))
+
+
+def _rows_of(result: Any, form: Any, shape: tuple[int, ...]) -> Any:
     """One block's result as a single array, shaped (rows, *shape) and laid out as ``form`` is."""
     if isinstance(result, MassArray):
         if result._masks == form._masks:

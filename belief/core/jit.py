@@ -10,23 +10,23 @@ __all__ = ["kernel", "worth_compiling"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# About what it costs to import numba and load a cached kernel.
-LOAD_SECONDS = 0.25
-# Shorter jobs never add up to a load, so that a loop over small inputs does not stall midway.
+# Once large jobs have taken this long, more are likely, and loading numba (a few times this) pays.
+LOAD_SECONDS = 0.1
+# Shorter jobs never count, so that a loop over small inputs does not stall midway.
 SMALL_SECONDS = 2e-4
 
-_seconds_without_kernel: dict[str, float] = {}
+_spent = 0.0
 
 
-def worth_compiling(job: str, seconds: float) -> bool:
-    """Whether to run ``job`` compiled, given the ``seconds`` it would take in plain NumPy.
-
-    True once such jobs have together cost as much as loading their kernel.
-    """
-    spent = _seconds_without_kernel.get(job, 0.0)
-    if spent < LOAD_SECONDS and seconds >= SMALL_SECONDS:
-        spent = _seconds_without_kernel[job] = spent + seconds
-    return spent >= LOAD_SECONDS
+def worth_compiling(seconds: float) -> bool:
+    """Whether to run a job compiled, given the ``seconds`` that it would take in plain NumPy."""
+    global _spent
+    if seconds < min(SMALL_SECONDS, LOAD_SECONDS):
+        return False
+    # The job in hand counts in full only if it alone repays the load.
+    repaid = _spent + seconds / 4 >= LOAD_SECONDS
+    _spent += seconds
+    return repaid
 
 
 def kernel(function: Function) -> Function:

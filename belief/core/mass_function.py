@@ -146,8 +146,12 @@ class MassFunction(Masses):
         return self._of(self._frame, {mask: as_float(v) for mask, v in self._focal.items()})
 
     def subs(self, values: Mapping[Any, Any]) -> "MassFunction":
-        """The mass function with ``values`` in place of its symbols."""
-        focal = {mask: value.subs(values) for mask, value in self._expressions()}
+        """The mass function with ``values``, by symbol or by name, in place of its symbols."""
+        focal = {}
+        for mask, mass in self._expressions():
+            given = {s: values.get(s, values.get(s.name, s)) for s in mass.free_symbols}
+            # All at once: one at a time, 0/0 in total conflict would cancel to a number.
+            focal[mask] = mass.xreplace({s: as_number(v, s.name) + 0 * s for s, v in given.items()})
         return self._of(self._frame, checked_focal(self._frame, focal))
 
     def simplify(self) -> "MassFunction":

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from belief.core.arithmetic import has_symbols
+from belief.core.bitsets import row_blocks
 from belief.core.errors import InvalidMassError, LimitError, check_choice
 from belief.core.samples import in_samples
 from belief.core.transforms import (
@@ -153,19 +154,21 @@ def _inverse(commonality: Table, roundings: Any = 1) -> Table:
 
 
 def _weights(masses: Table) -> Table:
-    commonality = superset_sum(masses)
+    table = superset_sum(masses)
     if masses.dtype == object:
-        weights = 1 / butterfly(commonality, np.divide, supersets=True)
+        table = 1 / butterfly(table, np.divide, supersets=True)
     else:
-        logarithms = np.log(commonality)
-        exponents = superset_moebius(logarithms)
-        exponents[np.abs(exponents) <= EPSILON * superset_sum(1 - logarithms)] = 0
-        if np.abs(exponents[..., :-1]).max(initial=0) > 700:
-            raise LimitError("some weights are beyond the range of floats; use Fraction masses")
-        exponents[..., -1] = 0
-        weights = np.exp(-exponents)
-    weights[..., -1] = 1
-    return weights
+        rows = table.reshape(-1, table.shape[-1])
+        for block in row_blocks(*rows.shape, 2**16):
+            logarithms = np.log(rows[block])
+            exponents = superset_moebius(logarithms)
+            exponents[np.abs(exponents) <= EPSILON * superset_sum(1 - logarithms)] = 0
+            exponents[:, -1] = 0
+            if np.abs(exponents).max() > 700:
+                raise LimitError("some weights are beyond the range of floats; use Fraction masses")
+            rows[block] = np.exp(-exponents)
+    table[..., -1] = 1
+    return table
 
 
 def _from_weights(weights: Table) -> Table:

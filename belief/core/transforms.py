@@ -5,16 +5,21 @@ Arrays of objects (fractions, expressions) stay exact.
 """
 
 from functools import cache
+from math import gcd
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from belief.core.bitsets import row_blocks
 from belief.core.jit import worth_compiling
 
 __all__ = ["butterfly", "subset_moebius", "subset_sum", "superset_moebius", "superset_sum"]
 
 _BITS_PER_MATRIX = 4
+_CACHED_BITS = 16
+# Products this narrow stay on one thread. Waking BLAS's others costs more than it saves.
+_COLUMNS = 512
 
 
 def subset_sum(values: NDArray[Any]) -> NDArray[Any]:
@@ -50,21 +55,40 @@ def _transform(values: NDArray[Any], sign: float, *, supersets: bool) -> NDArray
     if values.dtype == object or size == 0:
         return butterfly(values, np.add if sign > 0 else np.subtract, supersets=supersets)
     values = np.ascontiguousarray(values, dtype=float)
-    if size > 2 * _BITS_PER_MATRIX and worth_compiling("transform", 4e-10 * size * values.size):
+    if size > 2 * _BITS_PER_MATRIX and worth_compiling(7e-10 * size * values.size):
         from belief.core.kernels import transform
 
         return transform(values, size, sign, supersets)
-    # Several bits at a time as one small matrix product, so that BLAS does the vectorising.
-    result, spare = np.empty_like(values), None
-    bits = min(size, _BITS_PER_MATRIX)
-    rows = (-1, 1 << bits)
-    np.matmul(values.reshape(rows), _matrix(bits, sign, not supersets), out=result.reshape(rows))
-    for done in range(bits, size, _BITS_PER_MATRIX):
-        bits = min(size - done, _BITS_PER_MATRIX)
-        shape = (-1, 1 << bits, 1 << done)
-        spare, result = result, np.empty_like(values) if spare is None else spare
-        np.matmul(_matrix(bits, sign, supersets), spare.reshape(shape), out=result.reshape(shape))
+    result = np.empty_like(values)
+    low = min(size, _CACHED_BITS)
+    sources, targets = values.reshape(-1, 1 << low), result.reshape(-1, 1 << low)
+    for block in row_blocks(*sources.shape, 1 << _CACHED_BITS):
+        _low_bits(sources[block], targets[block], sign, supersets)
+    for done in range(low, size, _BITS_PER_MATRIX):
+        matrix = _matrix(min(size - done, _BITS_PER_MATRIX), sign, supersets)
+        for slab in result.reshape(-1, len(matrix), 1 << done):
+            for columns in np.hsplit(slab, (1 << done) // _COLUMNS):
+                columns[:] = matrix @ columns
     return result
+
+
+def _low_bits(source: NDArray[Any], target: NDArray[Any], sign: float, supersets: bool) -> None:
+    """Several bits at a time as one small matrix product, so that BLAS does the vectorising."""
+    size = source.shape[1].bit_length() - 1
+    starts = range(0, size, _BITS_PER_MATRIX)
+    buffers = (target, np.empty_like(target))
+    for step, done in enumerate(starts):
+        bits, out = min(size - done, _BITS_PER_MATRIX), buffers[(len(starts) - 1 - step) % 2]
+        if done:
+            shape = (-1, 1 << bits, max(1, (1 << done) // _COLUMNS), min(1 << done, _COLUMNS))
+            x, y = (array.reshape(shape).swapaxes(1, 2) for array in (source, out))
+            np.matmul(_matrix(bits, sign, supersets), x, out=y)
+        else:
+            shape = (-1, 1, gcd(source.size >> bits, _COLUMNS), 1 << bits)
+            np.matmul(
+                source.reshape(shape), _matrix(bits, sign, not supersets), out=out.reshape(shape)
+            )
+        source = out
 
 
 @cache

@@ -68,7 +68,7 @@ def in_one_arithmetic(focal: Focal) -> tuple[Focal, Arithmetic]:
         from sympy import S
 
         converted = ((mask, S.One * value) for mask, value in focal.items())
-        return {mask: value for mask, value in converted if not value.is_zero}, arithmetic
+        return {mask: v for mask, v in converted if not (v.is_Number and v.is_zero)}, arithmetic
     if arithmetic is Arithmetic.FLOAT:
         floats = {mask: v if type(v) is float else as_float(v) for mask, v in focal.items() if v}
         return floats, arithmetic

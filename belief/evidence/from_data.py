@@ -24,6 +24,7 @@ from belief.core.arithmetic import (
 from belief.core.bitsets import from_membership
 from belief.core.errors import BeliefError, InvalidMassError, LimitError
 from belief.core.frame import Frame, FrameLike, as_frame
+from belief.core.lazy import blockwise
 from belief.core.limits import check_array_size
 from belief.core.mass_array import MassArray
 from belief.core.operations import build, intersect
@@ -92,8 +93,15 @@ def from_counts(frame: FrameLike, counts: Any, *, prior_strength: Any = 2) -> An
     >>> from_counts(["heads", "tails"], {"heads": 6, "tails": 2})
     MassFunction({heads}: 0.6, {tails}: 0.2, {heads, tails}: 0.2)
     """
-    frame, strength = as_frame(frame), _amount(prior_strength, "prior_strength")
-    values = [_amount(value, "a count") for value in by_label(frame, counts, "counts")]
+    frame = as_frame(frame)
+    by_position = dict(enumerate(by_label(frame, counts, "counts")))
+    return _dirichlet(frame, counts=by_position, strength=prior_strength)
+
+
+@blockwise("counts", "strength")
+def _dirichlet(frame: Frame, *, counts: dict[int, Any], strength: Any) -> Any:
+    strength = _amount(strength, "prior_strength")
+    values = [_amount(value, "a count") for value in counts.values()]
     whole = sum(values) + strength
     if np.any(none := whole == 0):
         raise InvalidMassError(f"there are no counts and no prior_strength{in_samples(none)}")

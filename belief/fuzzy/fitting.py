@@ -22,8 +22,10 @@ Array = NDArray[Any]
 
 MAX_FITTED_SOURCES = 20
 MAX_FITTED_TERMS = 512
-# Where the data leave the capacity open, this faint pull picks the one nearest the plain mean.
-_RIDGE = 1e-5
+# A faint pull toward the plain mean settles what the data leave open. Restarting with the pull
+# toward the last answer takes its bias out again.
+_RIDGE = 1e-3
+_RESTARTS = 4
 _MAX_LOG_LAMBDA = 30
 
 
@@ -96,9 +98,25 @@ def fit_lambda_measure(
         levels = bent(point[order].cumsum(axis=1) / point[:-1].sum(), point[-1])
         return np.append(((drops * levels).sum(axis=1) - wanted) * scale, point[:-1].sum() - 1)
 
+    def jacobian(point: Array) -> Array:
+        whole, log_lambda = point[:-1].sum(), point[-1]
+        shares = point[order].cumsum(axis=1) / whole
+        steepness = log_lambda / np.expm1(log_lambda) if log_lambda else 1.0
+        slopes = drops * steepness * np.exp(log_lambda * shares) / whole
+        by_rank = slopes[:, ::-1].cumsum(axis=1)[:, ::-1] - (slopes * shares).sum(axis=1)[:, None]
+        result = np.zeros((len(rows) + 1, count + 1))
+        np.put_along_axis(result[:-1], order, by_rank * scale[:, None], axis=1)
+        nudge = np.eye(count + 1)[-1] * 1e-5
+        result[:, -1] = (residuals(point + nudge) - residuals(point - nudge)) / 2e-5
+        result[-1, :-1] = 1
+        return result
+
     bounds = [0] * count + [-_MAX_LOG_LAMBDA], [np.inf] * count + [_MAX_LOG_LAMBDA]
     starts = ([1 / count] * count + [log_lambda] for log_lambda in (-2, 0.1, 2))
-    fits = (least_squares(residuals, start, bounds=bounds, gtol=1e-14) for start in starts)
+    fits = (
+        least_squares(residuals, start, jacobian, bounds, gtol=1e-12, max_nfev=200)
+        for start in starts
+    )
     best = min(fits, key=lambda fit: fit.cost).x
     return LambdaMeasure(bent(best[:-1] / best[:-1].sum(), best[-1]), names=_names(values, names))
 
@@ -149,28 +167,32 @@ def _monotone_least_squares(reduced: Array, masks: Array, mean: Array, count: in
     scale = max(np.linalg.norm(design) / np.sqrt(len(masks)), 1e-4 * np.linalg.norm(reduced)) or 1
     q, r = np.linalg.qr(np.vstack([design / scale, _RIDGE * np.eye(free.shape[1])]))
     directions = solve_triangular(r, free.T, trans="T").T
-    goal = q[: len(gap)].T @ gap / scale
-    terms = best = mean + directions @ goal
-    reach = float(np.linalg.norm(gap) / scale) or 1.0  # no solution is further from `best`
     held: dict[tuple[int, int], Array] = {}
-    while True:
-        gains = _lowest_gains(terms, masks, count)
-        broken = [(bit, top) for gain, bit, top in gains if gain < 0 and (bit, top) not in held]
-        if not broken:
-            break
-        held |= {(bit, top): (masks & bit > 0) & (masks & ~top == 0) for bit, top in broken}
-        constraints = np.array(list(held.values()), dtype=float)
-        normals, offsets = constraints @ directions, -constraints @ best
-        system = np.vstack([normals.T, offsets / reach])
-        system /= np.linalg.norm(system, axis=0)
-        binding = nnls(system, np.eye(len(system))[-1], maxiter=50 * system.shape[1])[0] > 0
+
+    def solve(goal: Array) -> Array:
+        constraints = np.array(list(held.values()), dtype=float).reshape(len(held), len(masks))
+        if held:
+            offsets = -constraints @ (mean + directions @ goal) / (np.linalg.norm(goal) or 1)
+            system = np.vstack([(constraints @ directions).T, offsets])
+            system /= np.linalg.norm(system, axis=0)
+            weights, _ = nnls(system, np.eye(len(system))[-1], maxiter=50 * len(held))
+            constraints = constraints[weights > 0]
         # The reduction tells which constraints bind; solving again with those is more accurate.
-        fixed = constraints[binding] @ free
-        step = np.linalg.lstsq(fixed, -constraints[binding] @ mean, rcond=1e-10)[0]
-        slack = null_space(fixed, rcond=1e-10) if binding.any() else np.eye(len(step))
-        step += slack @ np.linalg.lstsq(r @ slack, goal - r @ step)[0]
-        terms = mean + free @ step
+        fixed = constraints @ free
+        step = np.linalg.lstsq(fixed, -constraints @ mean, rcond=1e-10)[0]
+        slack = null_space(fixed, rcond=1e-10) if len(fixed) else np.eye(len(step))
+        return np.asarray(step + slack @ np.linalg.lstsq(r @ slack, goal - r @ step)[0])
+
+    step = np.zeros(free.shape[1])
+    for _ in range(_RESTARTS):
+        goal = q.T @ np.r_[gap / scale, _RIDGE * step]
+        while True:
+            step = solve(goal)
+            gains = _lowest_gains(mean + free @ step, masks, count)
+            broken = [(bit, top) for gain, bit, top in gains if gain < -1e-13]
+            if held.keys() >= set(broken):
+                break
+            held |= {(bit, top): (masks & bit > 0) & (masks & ~top == 0) for bit, top in broken}
     # The solver holds its constraints to rounding; a trace of the mean makes them hold exactly.
     shortfall = count * max(0.0, -min(gain for gain, _, _ in gains))
-    terms = (terms + shortfall * mean) / (1 + shortfall)
-    return np.asarray(terms / terms.sum())
+    return np.asarray(mean + free @ step / (1 + shortfall))

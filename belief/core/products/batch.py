@@ -78,7 +78,7 @@ def _product(first: Batch, second: Batch, size: int, normalize: bool) -> tuple[W
         pairs[:, 2] = (keep.cumsum() - 1)[pairs[:, 2]]
     check_array_size(words.shape[1], samples)
     values = np.empty((words.shape[1], samples))
-    if worth_compiling("samples", len(pairs) * (1e-9 * samples + 1e-6 * min(1, samples / 200))):
+    if worth_compiling(len(pairs) * (1e-9 * samples + 1e-6 * min(1, samples / 200))):
         from belief.core.kernels import multiply_samples
 
         multiply_samples(first.values, second.values, pairs, values)

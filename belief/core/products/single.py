@@ -22,6 +22,7 @@ PYTHON_PAIRS = 400
 _DRIFT = 1e-13
 _SORTED_PAIR_COST = 8
 _LOOKAHEAD_PAIRS = 50_000
+_SMALL_TABLE = 13
 
 
 def total_conflict() -> TotalConflictError:
@@ -73,11 +74,27 @@ def intersection(
         else:
             first, second = pack(result, size), pack(operand, size)
             if first.smallest * second.smallest < SAFE:
-                wide = [widen(stored, size) for stored in (result, *operands[done:])]
-                return narrow(wide_intersection(wide, size, normalize=normalize), size)
+                return _beyond_floats(result, operands[done:], size, normalize)
             result, steps = _array_step(first, second, normalize), 1
         done += steps
     return result
+
+
+def _beyond_floats(start: Stored, rest: Sequence[Stored], size: int, normalize: bool) -> Stored:
+    if size <= _SMALL_TABLE and 1 << size <= 8 * len(start):
+        # Steps with exponents are slow, so runs of sources that cannot underflow are merged first.
+        runs: list[list[Stored]] = []
+        bound = 0.0
+        for operand in rest:
+            smallest = operand.smallest if isinstance(operand, Packed) else min(operand.values())
+            bound *= smallest
+            if bound < 2 * SAFE:
+                runs.append([])
+                bound = smallest
+            runs[-1].append(operand)
+        rest = [intersection(run, size, Arithmetic.FLOAT, normalize=False) for run in runs]
+    wide = (widen(stored, size) for stored in (start, *rest))
+    return narrow(wide_intersection(wide, size, normalize=normalize), size)
 
 
 def _as_dict(stored: Stored) -> Focal:

@@ -1,0 +1,23 @@
+"""What the benchmarks share: best-of-several timing, and peak memory."""
+
+import timeit
+import tracemalloc
+
+
+def best_seconds(call, *, budget=1.0):
+    """The best time of one call, over runs that take about ``budget`` seconds in all."""
+    call()
+    once = timeit.timeit(call, number=1)
+    number = max(1, int(0.005 / once))
+    repeat = max(3, int(budget / (once * number)))
+    return min(timeit.repeat(call, number=number, repeat=repeat)) / number
+
+
+def peak_bytes(call):
+    """The most memory that ``call`` holds at once, its result included; and the result."""
+    tracemalloc.start()
+    try:
+        result = call()
+        return tracemalloc.get_traced_memory()[1], result
+    finally:
+        tracemalloc.stop()
