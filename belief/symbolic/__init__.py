@@ -1,1 +1,15 @@
-__all__: list[str] = []
+"""A checker for derivative formulas, and with it the proofs of the combiners' gradients."""
+
+from belief.symbolic.checker import Verdict, check_derivative, check_gradient, check_identity
+from belief.symbolic.claims import Finding, verify_formulas
+from belief.symbolic.paper import PaperModel
+
+__all__ = [
+    "Finding",
+    "PaperModel",
+    "Verdict",
+    "check_derivative",
+    "check_gradient",
+    "check_identity",
+    "verify_formulas",
+]

@@ -1,0 +1,90 @@
+"""The checker catches planted errors, and the proved formulas are the ones that run."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+import sympy
+
+from belief.fusion.evidential_loss import LEAVE_OUT, evidential_loss_and_gradient
+from belief.fusion.reference_loss import reference_loss_and_gradient
+from belief.fusion.reference_solvers import paper_epoch
+from belief.symbolic import PaperModel, check_identity
+from belief.symbolic.claims import CLAIMS
+from belief.symbolic.evidential import EvidentialModel
+
+
+def with_outer_sum_changed(formula, change):
+    """The formula with ``change`` applied to a term of its outermost sum, in that place only."""
+    if formula.is_Add:
+        *others, term = formula.args
+        return sympy.Add(*others, change(term))
+    for at, part in enumerate(formula.args):
+        if part.has(sympy.Add):
+            changed = with_outer_sum_changed(part, change)
+            return formula.func(*formula.args[:at], changed, *formula.args[at + 1 :])
+
+
+def with_wrong_index(formula):
+    symbol = min((s for s in formula.free_symbols if s.name.endswith("_0")), key=str)
+    return formula.xreplace({symbol: sympy.Symbol(f"{symbol.name[:-1]}1", **symbol.assumptions0)})
+
+
+ERRORS = {
+    "sign of the whole": lambda formula: -formula,
+    "sign of a term": lambda formula: with_outer_sum_changed(formula, lambda term: -term),
+    "dropped term": lambda formula: with_outer_sum_changed(formula, lambda term: 0),
+    "wrong index": with_wrong_index,
+}
+
+
+@pytest.mark.parametrize("error", ERRORS)
+@pytest.mark.parametrize(
+    "claim", [claim for claim in CLAIMS if claim.expected == "proved"], ids=lambda claim: claim.name
+)
+def test_a_planted_error_is_refuted(claim, error):
+    for true, formula in claim.pairs(*(2, 2)[: 1 + claim.counted]):
+        assert check_identity(true, ERRORS[error](formula)).status == "refuted"
+
+
+def numeric(symbols, expressions):
+    flat = [list(np.ravel(part)) for part in expressions]
+    function = sympy.lambdify(
+        [list(np.ravel(part)) for part in symbols],
+        flat,
+        cse=partial(sympy.cse, order="none", list=False),
+        use_imps=False,
+        docstring_limit=0,
+    )
+    return lambda *values: np.concatenate(function(*map(np.ravel, values)))
+
+
+@pytest.mark.parametrize("variant", ["ds1", "ds2"])
+@pytest.mark.parametrize(("classes", "classifiers"), [(2, 3), (3, 2)])
+def test_the_solvers_follow_the_formulas(variant, classes, classifiers):
+    model = PaperModel(n_classes=classes, n_classifiers=classifiers, variant=variant)
+    symbols = [model.references, model.ignorance, model.scores, model.target]
+    exact = numeric(symbols, [model.error, *model.exact_gradient()])
+    printed = numeric(symbols, model.printed_gradient())
+    rng = np.random.default_rng(0)
+    for truth in rng.integers(classes, size=10):
+        w, g, y = (rng.uniform(0.05, 1, part.shape) for part in symbols[:3])
+        point = w, g, y, np.eye(classes)[truth]
+        found = reference_loss_and_gradient(w, g, y[None], np.array([truth]))
+        np.testing.assert_allclose(np.concatenate(found, axis=None), exact(*point), atol=1e-13)
+        new_w, new_g = paper_epoch(w, g, y[None], np.array([truth]), alpha=0.1, beta=0.001)
+        step = np.concatenate([(w - new_w) / 0.1, (g - new_g) / 0.001], axis=None)
+        np.testing.assert_allclose(step, printed(*point), atol=1e-11)
+
+
+def test_the_evidential_fit_follows_the_formula():
+    model, sets = EvidentialModel(3, 2), {(0, 1): 1, (0,): LEAVE_OUT, (1,): LEAVE_OUT}
+    symbols = [model.coef, model.intercept, model.features, model.caution]
+    parts = [numeric(symbols, [model.loss(list(s)), *model.gradient(list(s))]) for s in sets]
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        w, b, x = (rng.normal(size=part.shape) for part in symbols[:3])
+        found = evidential_loss_and_gradient(w, b, abs(x)[..., None], np.array([0]), caution=0.3)
+        values = [part(w, b, abs(x), 0.3) for part in parts]
+        expected = np.average(values, axis=0, weights=list(sets.values()))
+        np.testing.assert_allclose(np.concatenate(found, axis=None), expected, atol=1e-12)
