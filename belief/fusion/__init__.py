@@ -1,6 +1,7 @@
 """Classifier fusion: combiners of classifiers' scores, and a scikit-learn meta-estimator."""
 
 from belief.fusion.base import Combiner
+from belief.fusion.choquet import ChoquetCombiner
 from belief.fusion.classifier import FusionClassifier
 from belief.fusion.dempster import DempsterCombiner
 from belief.fusion.evidential import EvidentialCombiner
@@ -25,6 +26,7 @@ from belief.fusion.xu import RecognitionRateCombiner
 __all__ = [
     "COMBINER_NAMES",
     "AverageCombiner",
+    "ChoquetCombiner",
     "Combiner",
     "DecisionTemplateCombiner",
     "DempsterCombiner",

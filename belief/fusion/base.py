@@ -1,7 +1,8 @@
 """What every combiner shares: input checks, labels, and the public prediction methods."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from functools import partial
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from belief.core.errors import BeliefError, check_choice
 from belief.core.frame import Frame
+from belief.core.lazy import is_lazy
 from belief.core.mass_array import MassArray
 from belief.fusion.arrays import blocks
 from belief.fusion.validation import (
@@ -28,7 +30,7 @@ class Combiner(ClassifierMixin, BaseEstimator):
     """The base of all combiners: classifiers whose input is the output of other classifiers.
 
     Scores are shaped (samples, classifiers, classes) and lie in [0, 1]; they need not sum to 1.
-    Each sample is predicted independently of the others.
+    Each sample is predicted independently of the others, and scores in a Dask array lazily.
 
     Parameters
     ----------
@@ -81,8 +83,7 @@ class Combiner(ClassifierMixin, BaseEstimator):
 
     def predict(self, scores: ArrayLike) -> NDArray:
         """The most probable label, shaped (samples,). A tie goes to the first in ``classes_``."""
-        best = self._by_block(lambda block: self._probabilities(block).argmax(axis=1), scores)
-        return self.classes_[best]
+        return self._by_block(self._labels, scores)
 
     def predict_proba(self, scores: ArrayLike) -> NDArray:
         """The pignistic probabilities of ``predict_mass``, shaped (samples, classes).
@@ -110,18 +111,12 @@ class Combiner(ClassifierMixin, BaseEstimator):
         Returns booleans shaped (samples, classes). Classes of equal belief are in or out together.
         """
         check_number("level", level, positive=True, at_most=1)
-        beliefs, _ = self.predict_interval(scores)
-        ranked = -np.sort(-beliefs, axis=1)
-        last = (ranked.cumsum(axis=1)[:, :-1] < level - 1e-12).sum(axis=1, keepdims=True)
-        return beliefs >= np.take_along_axis(ranked, last, axis=1)
+        return self._by_block(partial(self._set, level), scores)
 
     def predict_or_reject(self, scores: ArrayLike, *, level: float = 0.95) -> np.ma.MaskedArray:
         """``predict``, masked where the belief in the predicted class is below ``level``."""
         check_number("level", level, at_most=1)
-        beliefs, _ = self.predict_interval(scores)
-        best = self.predict_proba(scores).argmax(axis=1)
-        rejected = beliefs[np.arange(len(best)), best] < level - 1e-12
-        return np.ma.MaskedArray(self.classes_[best], mask=rejected)
+        return cast(np.ma.MaskedArray, self._by_block(partial(self._accepted, level), scores))
 
     def score(self, scores: ArrayLike, y: Any, sample_weight: ArrayLike | None = None) -> float:
         """The accuracy of ``predict``. Unlike scikit-learn's, it takes labels of any type."""
@@ -154,6 +149,20 @@ class Combiner(ClassifierMixin, BaseEstimator):
         total = support.sum(axis=1, keepdims=True)
         uniform = np.full(support.shape, 1 / support.shape[1])
         return np.divide(support, total, out=uniform, where=total > 0)
+
+    def _labels(self, scores: NDArray) -> NDArray:
+        return self.classes_[self._probabilities(scores).argmax(axis=1)]
+
+    def _set(self, level: float, scores: NDArray) -> NDArray:
+        beliefs = self._bounds(scores)[:, 0]
+        ranked = -np.sort(-beliefs, axis=1)
+        last = (ranked.cumsum(axis=1)[:, :-1] < level - 1e-12).sum(axis=1, keepdims=True)
+        return beliefs >= np.take_along_axis(ranked, last, axis=1)
+
+    def _accepted(self, level: float, scores: NDArray) -> np.ma.MaskedArray:
+        best = self._probabilities(scores).argmax(axis=1)
+        rejected = self._bounds(scores)[np.arange(len(best)), 0, best] < level - 1e-12
+        return np.ma.MaskedArray(self.classes_[best], mask=rejected)
 
     def _masses(self, scores: NDArray) -> NDArray:
         """The mass of each focal set, shaped (samples, focal sets)."""
@@ -188,7 +197,16 @@ class Combiner(ClassifierMixin, BaseEstimator):
             )
         return values
 
-    def _by_block(self, function: Callable[[NDArray], NDArray], scores: ArrayLike) -> NDArray:
+    def _by_block(self, function: Callable[[NDArray], NDArray], scores: Any) -> NDArray:
+        if is_lazy(scores):
+            from belief.core.blocks import map_rows
+
+            check_is_fitted(self, "classes_")
+            shape = (
+                scores.shape[1:] if scores.ndim == 3 else (self.n_classifiers_, len(self.classes_))
+            )
+            return map_rows(partial(self._by_block, function), scores, np.zeros((0, *shape)))
         values = self._read_as_fitted(scores)
         row_size = values.shape[1] * values.shape[2]
-        return np.concatenate([function(values[rows]) for rows in blocks(len(values), row_size)])
+        parts = [function(values[rows]) for rows in blocks(len(values), row_size)]
+        return (np.ma if np.ma.isMaskedArray(parts[0]) else np).concatenate(parts)

@@ -4,6 +4,7 @@ from typing import Any
 
 from belief.core.errors import BeliefError, check_choice
 from belief.fusion.base import Combiner
+from belief.fusion.choquet import ChoquetCombiner
 from belief.fusion.evidential import EvidentialCombiner
 from belief.fusion.fixed import (
     AverageCombiner,
@@ -37,6 +38,7 @@ COMBINERS: dict[str, type[Combiner]] = {
     "decision_templates": DecisionTemplateCombiner,
     "xu": RecognitionRateCombiner,
     "stacking": StackingCombiner,
+    "choquet": ChoquetCombiner,
 }
 
 COMBINER_NAMES: tuple[str, ...] = tuple(COMBINERS)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from belief.core.errors import BeliefError
+from belief.core.samples import BLOCK_ORIGIN
 
 __all__ = [
     "as_labels",
@@ -59,6 +60,7 @@ def check_scores(scores: ArrayLike, *, unit_interval: bool, allow_missing: bool)
 def _first(values: NDArray, bad: NDArray) -> str:
     sample, member, column = np.unravel_index(bad.argmax(), bad.shape)
     value = values[sample, member, column]
+    sample += sum(BLOCK_ORIGIN.get())
     return f"classifier {member} gives {'NaN' if np.isnan(value) else value} for sample {sample}"
 
 

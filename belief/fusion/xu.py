@@ -7,12 +7,15 @@ The classifiers that say k are joined first, and their masses scaled to A_k on {
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sklearn.utils.validation import check_is_fitted
 
 from belief.core.errors import LimitError, TotalConflictError
 from belief.core.frame import Frame
+from belief.core.lazy import is_lazy
 from belief.core.mass_array import MassArray
 from belief.fusion.arrays import product_of_others
 from belief.fusion.dempster import DempsterCombiner
@@ -74,7 +77,9 @@ class RecognitionRateCombiner(DempsterCombiner):
 
     def predict_mass(self, scores: ArrayLike) -> MassArray:
         """The fused evidence, a ``MassArray`` of shape (samples,) over all subsets."""
-        n_samples, _, n_classes = (values := self._read_as_fitted(scores)).shape
+        check_is_fitted(self, "classes_")
+        values: Any = scores if is_lazy(scores) else self._read_as_fitted(scores)
+        n_samples, n_classes = getattr(values, "chunksize", values.shape)[0], len(self.classes_)
         if n_classes > MAX_MASS_CLASSES or n_samples << n_classes > MAX_MASS_VALUES:
             raise LimitError(
                 f"xu's evidence for {n_samples} samples has 2^{n_classes} subsets each; the limits "

@@ -1,0 +1,41 @@
+import dask
+import dask.array as da
+import numpy as np
+import pytest
+
+from belief.fusion import COMBINER_NAMES, make_combiner
+from tests.algebra.test_lazy import refuse
+
+RNG = np.random.default_rng(0)
+TRUTH = RNG.integers(3, size=60)
+SCORES = 0.7 * RNG.dirichlet([1, 1, 1], size=(60, 2)) + 0.3 * np.eye(3)[TRUTH, None]
+LABELS = np.array(["a", "b", "c"])[TRUTH]
+
+
+def predictions(combiner, scores):
+    return [
+        combiner.predict(scores),
+        combiner.predict_proba(scores),
+        combiner.predict_mass(scores).to_dense(),
+        combiner.predict_set(scores, level=0.6),
+        combiner.predict_or_reject(scores, level=0.5),
+        *combiner.predict_interval(scores),
+    ]
+
+
+@pytest.mark.parametrize("name", COMBINER_NAMES)
+def test_lazy_predictions_equal_eager_ones(name):
+    combiner = make_combiner(name, random_state=0).fit(SCORES, LABELS)
+    with dask.config.set(scheduler=refuse):
+        lazy = predictions(combiner, da.from_array(SCORES, chunks=(25, 1, 2)))
+    for found, expected in zip(dask.compute(*lazy), predictions(combiner, SCORES), strict=True):
+        assert found.ravel().tolist() == pytest.approx(expected.ravel().tolist())
+
+
+def test_errors_come_at_once_or_name_the_sample():
+    combiner, scores = make_combiner("average").fit(SCORES, LABELS), SCORES.copy()
+    with pytest.raises(ValueError, match="2 classifiers"):
+        combiner.predict(da.from_array(scores[:, :1]))
+    scores[57, 1, 0] = np.nan
+    with pytest.raises(ValueError, match="NaN for sample 57"):
+        combiner.predict(da.from_array(scores, chunks=25)).compute()
