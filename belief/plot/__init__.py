@@ -1,5 +1,15 @@
-"""Plots. They need matplotlib, which comes with the ``plot`` extra."""
+"""Pictures, with the ``plot`` extra. Each takes ``ax`` or makes its own, and returns the axes."""
 
 from belief.plot.error_reduction import plot_error_reduction
+from belief.plot.masses import plot_credal_set, plot_intervals, plot_masses
+from belief.plot.network import plot_network
+from belief.plot.rejection import plot_rejection
 
-__all__ = ["plot_error_reduction"]
+__all__ = [
+    "plot_credal_set",
+    "plot_error_reduction",
+    "plot_intervals",
+    "plot_masses",
+    "plot_network",
+    "plot_rejection",
+]

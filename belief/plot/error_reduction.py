@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from belief.core.errors import BeliefError, check_choice
-from belief.core.extras import import_extra
+from belief.plot.axes import AS_TEXT, axes_or_new, legend_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,12 +53,11 @@ def plot_error_reduction(
             if list(table[label]) != sizes:
                 raise BeliefError("the studies combine different numbers of classifiers")
 
-    if ax is None:
-        _, ax = import_extra("matplotlib.pyplot", extra="plot").subplots(layout="constrained")
+    ax = axes_or_new(ax)
     lines: list[Any] = []
     for label, marker in zip(labels, cycle(MARKERS)):
         rates = np.mean([list(table[label].values()) for table in tables], axis=0)
-        lines += ax.plot(sizes, rates, marker=marker, markersize=5, label=_as_plain_text(label))
+        lines += ax.plot(sizes, rates, marker=marker, markersize=5, label=legend_label(label))
     ax.axhline(0, color="0.5", linewidth=0.8, zorder=0)
     ax.set(xlabel="Classifiers combined", ylabel="Maximum error reduction (%)")
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
@@ -66,10 +65,5 @@ def plot_error_reduction(
     legend = ax.legend(lines, [""] * len(lines), loc="upper left", frameon=False)
     legend.set_bbox_to_anchor((1, 1))
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False, usetex=False)
+        text.set(text=label, **AS_TEXT)
     return ax
-
-
-def _as_plain_text(label: str) -> str:
-    """The label for a legend that the user makes later, where a pair of $ would start mathtext."""
-    return label.replace("$", r"\$")

@@ -1,0 +1,73 @@
+"""The options and the forms of output that the commands share."""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+from belief.core.errors import BeliefError
+from belief.core.frame import preview
+
+__all__ = [
+    "FILE",
+    "assignments",
+    "by_text",
+    "echo_json",
+    "encoding_option",
+    "json_option",
+    "refuse_to_overwrite",
+    "table",
+]
+
+FILE = click.Path(dir_okay=False)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
+encoding_option = click.option("--encoding", help="Of the tables, if not Unicode or Windows-1252.")
+
+
+def echo_json(content: dict[str, Any]) -> None:
+    click.echo(json.dumps({"version": 1, **content}, indent=2, default=str, allow_nan=False))
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """The first column is labels, which stay as typed; the others are numbers."""
+    from tabulate import tabulate
+
+    cells = [[str(label), *(_number(float(value)) for value in rest)] for label, *rest in rows]
+    alignment = ["left"] + ["right"] * (len(headers) - 1)
+    return str(tabulate(cells, headers, disable_numparse=True, colalign=alignment))
+
+
+def assignments(texts: Iterable[str], option: str) -> dict[str, str]:
+    """The pairs of a repeated ``--option NAME=VALUE``."""
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, sign, value = (part.strip() for part in text.rpartition("="))
+        if not sign or name in pairs:
+            raise BeliefError(f"{option} takes NAME=VALUE, once for each name, not {text!r}")
+        pairs[name] = value
+    return pairs
+
+
+def by_text(text: str, choices: Iterable[Any], what: str) -> Any:
+    """The one of ``choices`` that is written ``text``."""
+    listed = list(choices)
+    found = [choice for choice in listed if str(choice) == text]
+    found = found or [choice for choice in listed if str(choice).casefold() == text.casefold()]
+    if len(found) != 1:
+        fault = "ambiguous" if found else "unknown"
+        raise BeliefError(f"{fault} {what} {text!r}; there are {preview(listed)}")
+    return found[0]
+
+
+def refuse_to_overwrite(output: str | None, inputs: Iterable[str | None]) -> None:
+    for path in filter(None, inputs if output and os.path.isfile(output) else ()):
+        if os.path.samefile(path, str(output)):
+            raise BeliefError(f"{output} is also an input; choose another name for the output")
+
+
+def _number(value: float) -> str:
+    # A small mass must not read as none at all.
+    return f"{value:.0e}" if 0 < value < 5e-5 else f"{value:.4f}"

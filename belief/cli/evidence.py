@@ -1,0 +1,178 @@
+"""``belief combine`` and ``belief infer``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import belief
+from belief import io
+from belief.cli.common import (
+    FILE,
+    assignments,
+    by_text,
+    echo_json,
+    encoding_option,
+    json_option,
+    refuse_to_overwrite,
+    table,
+)
+from belief.core.display import set_text
+from belief.io.evidence_table import split_labels
+from belief.io.table import parse_number
+from belief.network import Network
+
+__all__ = ["combine", "infer"]
+
+_READINGS = ["belief", "plausibility", "pignistic"]
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=FILE, metavar="FILE...")
+@click.option("--rule", type=click.Choice(belief.RULE_NAMES), default="dempster", show_default=True)
+@click.option(
+    "--reliability",
+    multiple=True,
+    metavar="SOURCE=VALUE",
+    help="Discount a source. May be repeated.",
+)
+@click.option("--frame", metavar="A|B|C", help="All the hypotheses; by default those in the file.")
+@click.option("-o", "--output", type=FILE, help="Also save the fused masses, as JSON.")
+@encoding_option
+@json_option
+def combine(
+    files: tuple[str, ...],
+    rule: str,
+    reliability: tuple[str, ...],
+    frame: str | None,
+    output: str | None,
+    encoding: str | None,
+    as_json: bool,
+) -> None:
+    """Fuse the sources in a table of evidence.
+
+    FILE has a row for each set of hypotheses and a column for each source, with * for "any of
+    them". A saved mass function (.json) is one source.
+
+    \b
+      hypotheses,witness,camera
+      red,0.6,
+      red|green,0.3,0.5
+      *,0.1,0.5
+
+    \b
+    Example:
+      belief combine witnesses.csv --rule yager --reliability camera=0.8
+    """
+    refuse_to_overwrite(output, files)
+    sources = _sources(files, frame and split_labels(f"{{{frame.strip('{}')}}}"), encoding)
+    for text, value in assignments(reliability, "--reliability").items():
+        name, number = by_text(text, sources, "source"), parse_number(value)
+        sources[name] = belief.discount(
+            sources[name], reliability=value if number is None else number
+        )
+    fused = belief.combine(sources.values(), rule)
+    try:
+        conflict = float(belief.conflict(sources.values()))
+    except belief.LimitError:  # an average, say, can be had where the conjunctive rule cannot
+        conflict = None
+    report = _report(fused)
+    if output:
+        io.save(fused, output)
+    if as_json:
+        echo_json({"rule": rule, "sources": list(sources), "conflict": conflict, **report})
+        return
+    masses = [
+        (set_text(fused.frame, fused.frame.mask(row["set"])), row["mass"])
+        for row in report["masses"]
+    ]
+    click.echo(f"Rule: {rule}\nSources: {', '.join(sources)}\n")
+    click.echo(table(["Focal set", "Mass"], masses) + "\n\n" + _hypotheses("Hypothesis", report))
+    shown = "too many focal sets to compute" if conflict is None else f"{conflict:.4f}"
+    click.echo(f"\nConflict between the sources: {shown}")
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@click.argument("variables", nargs=-1)
+@click.option(
+    "-e",
+    "--evidence",
+    multiple=True,
+    metavar="VARIABLE=VALUE",
+    help="An observed value, or several as A|B. May be repeated.",
+)
+@json_option
+def infer(file: str, variables: tuple[str, ...], evidence: tuple[str, ...], as_json: bool) -> None:
+    """Give a saved network's marginals under evidence.
+
+    FILE is a network written by belief.io.save. By default every variable is shown.
+
+    \b
+    Example:
+      belief infer captain.json arrival --evidence storm=True
+    """
+    network = io.load(file)
+    if not isinstance(network, Network):
+        raise io.FileFormatError(f"{file} holds a {type(network).__name__}, not a network")
+    observed = {}
+    for text, values in assignments(evidence, "--evidence").items():
+        name = by_text(text, network.domains, "variable")
+        domain = network.domains[name]
+        observed[name] = [
+            by_text(value, domain, f"value of {name}") for value in split_labels(values)
+        ]
+    names = [by_text(text, network.domains, "variable") for text in variables] or network.domains
+    marginals = network.marginals(evidence=observed)
+    reports = {name: _report(marginals[name]) for name in names}
+    conflict = float(network.conflict(evidence=observed))
+    if as_json:
+        listed = [{"variable": name, **report} for name, report in reports.items()]
+        echo_json({"conflict": conflict, "marginals": listed})
+        return
+    click.echo("\n\n".join(_hypotheses(str(name), report) for name, report in reports.items()))
+    click.echo(f"\nConflict: {conflict:.4f}")
+
+
+def _sources(files: tuple[str, ...], frame: Any, encoding: str | None) -> dict[str, Any]:
+    sources: dict[str, Any] = {}
+    for file in files:
+        if Path(file).suffix.lower() != ".json":
+            found = io.read_evidence(file, frame=frame, encoding=encoding)
+        elif isinstance(saved := io.load(file), belief.MassFunction):
+            found = {Path(file).stem: saved}
+        else:
+            raise io.FileFormatError(f"{file} holds a {type(saved).__name__}, not a mass function")
+        if frame and any(set(map(str, m.frame)) != set(frame) for m in found.values()):
+            raise belief.FrameError(f"{file} was saved on another frame than --frame gives")
+        for name, m in found.items():
+            sources[f"{name} ({len(sources) + 1})" if name in sources else name] = m
+    return sources
+
+
+def _report(m: Any) -> dict[str, Any]:
+    frame, contour = m.frame, m.contour()
+    # With all the mass on the empty set there is nothing to bet on.
+    pignistic = m.pignistic() if m.plausibility(frame) != 0 else None
+    return {
+        "masses": [
+            {"set": sorted(subset, key=frame.index), "mass": float(mass)}
+            for subset, mass in m.items()
+        ],
+        "hypotheses": [
+            {
+                "label": label,
+                "belief": float(m.mass([label])),
+                "plausibility": float(contour[label]),
+                "pignistic": pignistic and float(pignistic[label]),
+            }
+            for label in frame
+        ],
+    }
+
+
+def _hypotheses(title: str, report: dict[str, Any]) -> str:
+    rows = report["hypotheses"]
+    readings = [reading for reading in _READINGS if rows[0][reading] is not None]
+    cells = [[row["label"], *(row[reading] for reading in readings)] for row in rows]
+    return table([title, *map(str.capitalize, readings)], cells)

@@ -1,0 +1,128 @@
+"""The one place where text is read from files and written to them."""
+
+import codecs
+import os
+import re
+import shutil
+import uuid
+import warnings
+from pathlib import Path
+
+from belief.core.errors import BeliefError, LimitError
+
+__all__ = [
+    "MAX_FILE_BYTES",
+    "FileFormatError",
+    "FileFormatWarning",
+    "PathLike",
+    "read_text",
+    "write_text",
+]
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 2**28
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
+# Western words mix a few accents with plain letters. Other alphabets, misread, give long runs of
+# accents or whole cells of them; UTF-8 gives an Ã or Â before a sign.
+_NOT_WESTERN = re.compile(
+    r'\ufffd|[^\x00-\x7f]{4}|[ÃÂ][\xa0-\xbf]|(?<![^,;\t|"{\r\n])[À-ÿ]+(?![^,;\t|"}\r\n])'
+)
+
+
+class FileFormatError(BeliefError):
+    """A file that is damaged, ambiguous or too new. The message says where."""
+
+
+class FileFormatWarning(UserWarning):
+    """A file was read on an assumption that it could not confirm."""
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    too_large = LimitError(f"{path}: the file is over the limit of {MAX_FILE_BYTES >> 20} MiB")
+    if os.path.getsize(path) > MAX_FILE_BYTES:
+        raise too_large
+    with open(path, "rb") as file:
+        raw = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
+    if len(raw) > MAX_FILE_BYTES:
+        raise too_large
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise FileFormatError(f"{path}: this is a workbook or an archive; save it as CSV")
+    encoding = encoding or _marked_encoding(raw)
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except LookupError:
+        raise BeliefError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        if encoding:
+            raise FileFormatError(f"{path}: it is not valid {encoding}: {error}") from None
+        text = _as_western(path, raw)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if control := _CONTROL.search(text):
+        raise FileFormatError(f"{_place(path, text, control.start())}: this is not plain text")
+    return text
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write all of ``text`` or nothing: a failure leaves an existing file as it was."""
+    data, target = text.encode(), Path(os.path.realpath(path))
+    if os.path.exists(path) and not os.path.isfile(
+        path
+    ):  # such as a pipe, which cannot be replaced
+        Path(path).write_bytes(data)
+        return
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:400]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _as_western(path: PathLike, raw: bytes) -> str:
+    """Windows-1252, unless the result looks like another alphabet read wrongly."""
+    text = raw.decode("cp1252", errors="replace")
+    remedy = "name its encoding, such as cp1250 or cp1251, or save it as UTF-8"
+    foreign = _NOT_WESTERN.search(text)
+    if foreign:
+        place = _place(path, text, foreign.start())
+        raise FileFormatError(f"{place}: the file is neither Unicode nor Western; {remedy}")
+    word = re.search(r"[^\x00-\x7f]\w{0,20}", text)
+    assert word is not None
+    warnings.warn(
+        f"{_place(path, text, word.start())}: read as Windows-1252; if {word[0]!r} is wrong, "
+        f"{remedy}",
+        FileFormatWarning,
+        stacklevel=2,
+    )
+    return text
+
+
+def _place(path: PathLike, text: str, offset: int) -> str:
+    *above, line = re.split(r"\r\n|\r|\n", text[:offset])
+    return f"{path}, row {len(above) + 1}, column {1 + max(map(line.count, ',;' + chr(9)))}"

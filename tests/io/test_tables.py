@@ -1,0 +1,193 @@
+import io
+import zipfile
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from belief import LimitError, MassFunction
+from belief.io import FileFormatError, FileFormatWarning, read_evidence, read_scores
+from belief.io.table import csv_text
+
+EVIDENCE = "sets,one,two\ncafé,0.6,\ncafé|dark tea,0.15,0.5\nmilk,,0.25\n*,0.25,0.25\n"
+FRAME = ["café", "dark tea", "milk"]
+SOURCES = {
+    "one": MassFunction(FRAME, {"café": 0.6, ("café", "dark tea"): 0.15, tuple(FRAME): 0.25}),
+    "two": MassFunction(FRAME, {("café", "dark tea"): 0.5, "milk": 0.25, tuple(FRAME): 0.25}),
+}
+SCORES = "id,café,tea,label\nx,0.25,0.75,tea\ny,1,0,café\nz,0.5,0.5,tea\n"
+
+
+def through_pandas(text):
+    return pd.read_csv(io.StringIO(text)).to_csv()
+
+
+def by_line(text, change):
+    return "".join(f"{change(line)}\n" for line in text.splitlines())
+
+
+FORMS = {
+    "clean": str,
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "windows lines": lambda text: text.replace("\n", "\r\n"),
+    "old mac lines": lambda text: text.replace("\n", "\r"),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
+    "tabs and decimal commas": lambda text: text.replace(",", "\t").replace(".", ","),
+    "declared separator": lambda text: "sep=;\n" + text.replace(",", ";"),
+    "spaces": lambda text: text.replace(",", " ,\xa0 ").replace("|", " | "),
+    "tabs as padding": lambda text: text.replace(",", ",\t"),
+    "quotes": lambda text: by_line(text, lambda line: '"' + line.replace(",", '","') + '"'),
+    "empty rows": lambda text: "\n,,\n" + text.replace("\n", "\n\n,,\n"),
+    "empty columns": lambda text: by_line(text, lambda line: f",{line},,"),
+    "title": lambda text: "Case 12\n\n" + text,
+    "title with commas": lambda text: "Case twelve, draft, second, final\n" + text,
+    "title with a year": lambda text: "Report, 2026\nversion 1.5,,\n" + text,
+    "comment": lambda text: text + "# checked twice\n",
+    "notes": lambda text: by_line(text, lambda line: f"{line},Notes"),
+    "pandas index": through_pandas,
+    "pandas index twice": lambda text: through_pandas(through_pandas(text)),
+    "decomposed accents": lambda text: text.replace("é", "e\u0301"),
+    "percentages": lambda text: text.replace("0.25", "25 %").replace("0.6", "60%"),
+    "fractions": lambda text: text.replace("0.25", "1/4"),
+}
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="table.csv"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reads_as_the_clean_one(form, write):
+    assert read_evidence(write(FORMS[form](EVIDENCE))) == SOURCES
+    found = read_scores(write(FORMS[form](SCORES)))
+    assert found.scores[:, 0].tolist() == [[0.25, 0.75], [1, 0], [0.5, 0.5]]
+    assert (found.classes, found.labels) == (["café", "tea"], ["tea", "café", "tea"])
+    assert found.ids == ["x", "y", "z"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        EVIDENCE.replace("*", "Θ"),
+        EVIDENCE.replace("*", "\u2126"),
+        EVIDENCE.replace("*", "{café, dark tea, milk}"),
+        EVIDENCE.replace("café|dark tea", "\"{'café', 'dark tea'}\""),
+        EVIDENCE.replace(",", ";").replace("café|dark tea", "{café; dark tea}"),
+        EVIDENCE.replace("sets", ""),
+        EVIDENCE + "Total,1,100%\n",
+        by_line(EVIDENCE, lambda line: ",".join(line.split(",")[::-1])),
+    ],
+)
+def test_ways_to_write_evidence(text, write):
+    assert read_evidence(write(text)) == SOURCES
+
+
+def test_code_pages(write):
+    with pytest.warns(FileFormatWarning, match="Windows-1252"):
+        assert read_evidence(write(EVIDENCE.encode("cp1252"))) == SOURCES
+    for label, encoding in [("чай", "cp1251"), ("紅茶葉", "cp932"), ("Θ", "cp1253")]:
+        path = write(f"s,one\n{label},0.5\na,0.5\n".encode(encoding))
+        with pytest.raises(FileFormatError, match=r"row 2, column 1.*encoding"):
+            read_evidence(path)
+        assert read_evidence(path, encoding=encoding) == read_evidence(
+            write(f"s,one\n{label},0.5\na,0.5\n")
+        )
+
+
+def test_numeric_labels_are_no_index(write):
+    m = read_evidence(write(",2025,2026\n0,0.5,1/3\n1,0.5,2/3\n"), frame=[0, 1, 2])["2026"]
+    assert m.items() == [({0}, Fraction(1, 3)), ({1}, Fraction(2, 3))]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "header row"),
+        ("a,0.5\nb,0.5\n", "must name the sources"),
+        ("s,one\na,60\n*,40\n", r"row 2, column 2 \('one'\).*% sign"),
+        ("s,one\na,0.5\nb,n/a\n", "row 3, column 2.*not a number"),
+        ("s,one\na,1/0\n", "not a number"),
+        ("s,one\na,0.5\nb,0.4\n", "column 2.*sum to 0.9"),
+        ("s,one\na|b,0.5\nb|a,0.5\n", "row 3.*already in row 2"),
+        ("s,one\na,0,5\nb,0,5\n", "row 2, column 3.*no header"),
+        ("s,one,one\na,1,1\n", "name of its own"),
+        ("s,one\na,0.5\nA,0.5\n", "only in case"),
+        ("s,one\na,0.5\n?,0.5\n", "lost in saving"),
+        ('s,one\na,0.5\n"a, b",0.5\n', "one label or several"),
+        ("s,one\na||b,1\n", "not a set"),
+        ("s,one\n*,1\n", "frame must be given"),
+        ("PK\x03\x04", "save it as CSV"),
+    ],
+)
+def test_bad_evidence_is_placed(text, message, write):
+    with pytest.raises(FileFormatError, match=rf"table\.csv.*{message}"):
+        read_evidence(write(text))
+
+
+def test_a_large_file_is_refused_unread(tmp_path):
+    with open(tmp_path / "large.csv", "wb") as file:
+        file.truncate(2**28 + 1)
+    with pytest.raises(LimitError, match="256 MiB"):
+        read_evidence(tmp_path / "large.csv")
+
+
+def test_scores_are_matched_by_class_and_id(write):
+    second = write("TEA,sample_id,café\n0.1,z,0.9\n0.2,x,0.8\n,y,\n", "second.csv")
+    found = read_scores([write(SCORES), second], classes=["tea", "café"])
+    np.testing.assert_equal(found.scores[:, 1], [[0.2, 0.8], [np.nan, np.nan], [0.1, 0.9]])
+    assert found.names == ["table", "second"]
+
+
+def test_a_shuffled_pandas_index_is_an_id(write):
+    table = pd.DataFrame({0: [0.1, 0.2, 0.3], 1: [0.9, 0.8, 0.7]})
+    files = [write(table.to_csv()), write(table.iloc[[2, 0, 1]].to_csv(), "shuffled.csv")]
+    found = read_scores(files, labels=write(pd.Series([1.0, 0.0, 1.0]).to_csv(), "truth.csv"))
+    assert (found.scores[:, 0] == found.scores[:, 1]).all()
+    truth = dict(zip(found.scores[:, 0, 0], found.labels, strict=True))
+    assert truth == {0.1: 1, 0.2: 0, 0.3: 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,café,tea\nx,1,0\ny,1,0\n", "lacks the id 'z'"),
+        ("id,café,tea\nx,1,0\nx,1,0\nz,1,0\n", "row 3.*own id"),
+        ("café,tea\n1,0\n", "has 1 rows"),
+        (SCORES.replace("id,café", "id,milk"), "classes differ"),
+        (SCORES.replace("0,café", "0,tea"), "row 3.*in another file"),
+        (SCORES.replace("0.75", ""), r"row 2, column 3 \('tea'\)"),
+        (SCORES.replace("0.75", '"1,234"'), "ambiguous"),
+        ("0.5,0.5\n0.1,0.9\n", "must name the classes"),
+    ],
+)
+def test_bad_scores_are_placed(text, message, write):
+    with pytest.raises(FileFormatError, match=message):
+        read_scores([write(SCORES), write(text, "second.csv")])
+
+
+def test_archives(tmp_path):
+    scores, path = np.random.default_rng(0).random((3, 2, 2)), tmp_path / "scores.npz"
+    np.savez(path, train_scores=scores, train_labels=["b", "a", "b"], test_scores=scores[:1])
+    assert read_scores(path).labels == ["b", "a", "b"]
+    assert (read_scores(path, part="test", classes=["b", "a"]).scores == scores[:1, :, ::-1]).all()
+    np.savez(path, scores=scores, labels=np.array([{}, 1, 2], dtype=object))
+    with pytest.raises(FileFormatError, match="plain arrays"):
+        read_scores(path)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("scores.npy", "text")
+    with pytest.raises(FileFormatError, match="expected 'train_scores'"):
+        read_scores(path)
+
+
+def test_labels_in_csv_are_never_formulas(write):
+    text = csv_text([["id", "=cmd", "-1"], ["@x", 0.5, 0.5]])
+    assert text == "id,'=cmd,-1\n'@x,0.5,0.5\n"
+    assert read_scores(write(text)).classes == ["-1", "=cmd"]
