@@ -27,7 +27,7 @@ def set_text(frame: Frame, mask: int, most: int | None = None) -> str:
     if mask == frame._full and len(frame) > _LONGEST_SPELT_FRAME:
         return "Θ"
     names = [str(label) for label in frame._members(mask)]
-    if most is not None and len(names) > most:
+    if most is not None and len(names) > most + 1:
         names[most:] = [f"... {len(names) - most:,} more"]
     return "{" + ", ".join(names) + "}"
 

@@ -60,7 +60,7 @@ def plot_credal_set(m: MassFunction, *, ax: "Axes | None" = None) -> "Axes":
         vertices, np.array([*permutations(range(3))])[[0, 2, 3, 5, 4, 1]], strict=True
     ):
         vertex[order] = np.diff(belief[np.cumsum(1 << order)], prepend=0)
-    ax.fill(*_CORNERS.T, fill=False, edgecolor="0.4")
+    ax.fill(*_CORNERS.T, facecolor="none", edgecolor="0.4")
     (polygon,) = ax.fill(*(vertices @ _CORNERS).T, alpha=0.45, linewidth=1.5)
     polygon.set_edgecolor(polygon.get_facecolor())
     ax.plot(*np.array(list(m.pignistic().values())) @ _CORNERS, "o", color="black")

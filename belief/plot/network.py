@@ -22,8 +22,11 @@ def plot_network(network: Network, *, ax: "Axes | None" = None) -> "Axes":
     for number, m in enumerate(network.masses):
         variables = product_frame_of(m).variables
         graph.add_edges_from((("mass", number), ("variable", name)) for name in variables)
-    is_simple = nx.is_connected(graph) and len(graph) <= 200
-    where = nx.kamada_kawai_layout(graph) if is_simple else nx.spring_layout(graph, seed=0)
+    if nx.is_connected(graph) and len(graph) <= 200:
+        # From its default circle, this layout often ends with crossed edges.
+        where = nx.kamada_kawai_layout(graph, pos=nx.spring_layout(graph, seed=0, iterations=500))
+    else:
+        where = nx.spring_layout(graph, seed=0)
     nx.draw_networkx_edges(graph, where, ax=ax, edge_color="0.6")
     squares = np.array([point for (kind, _), point in where.items() if kind == "mass"])
     ax.plot(*squares.T, "s", color="0.25")
