@@ -65,7 +65,7 @@ def combine(
       belief combine witnesses.csv --rule yager --reliability camera=0.8
     """
     refuse_to_overwrite(output, files)
-    sources = _sources(files, frame and split_labels(f"{{{frame.strip('{}')}}}"), encoding)
+    sources = _sources(files, frame, encoding)
     for text, value in assignments(reliability, "--reliability").items():
         name, number = by_text(text, sources, "source"), parse_number(value)
         sources[name] = belief.discount(
@@ -134,17 +134,27 @@ def infer(file: str, variables: tuple[str, ...], evidence: tuple[str, ...], as_j
     click.echo(f"\nConflict: {conflict:.4f}")
 
 
-def _sources(files: tuple[str, ...], frame: Any, encoding: str | None) -> dict[str, Any]:
+def _sources(files: tuple[str, ...], given: str | None, encoding: str | None) -> dict[str, Any]:
+    saved = {file: io.load(file) for file in files if Path(file).suffix.lower() == ".json"}
+    for file, value in saved.items():
+        if not isinstance(value, belief.MassFunction):
+            raise io.FileFormatError(f"{file} holds a {type(value).__name__}, not a mass function")
+    frame: Any = None if given is None else split_labels(f"{{{given.strip('{}')}}}")
+    if frame and {"", "*"} & set(frame):
+        raise belief.FrameError(f"--frame takes the hypotheses as A|B|C, not {given!r}")
+    for file, m in saved.items():
+        if frame and set(map(str, m.frame)) != set(map(str, frame)):
+            raise belief.FrameError(f"{file} was saved on another frame, {m.frame!r}")
+        frame = m.frame
+    if frame is None and len(files) > 1:
+        tables = (io.read_evidence(file, encoding=encoding).values() for file in files)
+        frame = list(dict.fromkeys(x for each in tables for m in each for x in m.frame))
     sources: dict[str, Any] = {}
     for file in files:
-        if Path(file).suffix.lower() != ".json":
-            found = io.read_evidence(file, frame=frame, encoding=encoding)
-        elif isinstance(saved := io.load(file), belief.MassFunction):
-            found = {Path(file).stem: saved}
+        if file in saved:
+            found = {Path(file).stem: saved[file]}
         else:
-            raise io.FileFormatError(f"{file} holds a {type(saved).__name__}, not a mass function")
-        if frame and any(set(map(str, m.frame)) != set(frame) for m in found.values()):
-            raise belief.FrameError(f"{file} was saved on another frame than --frame gives")
+            found = io.read_evidence(file, frame=frame, encoding=encoding)
         for name, m in found.items():
             sources[f"{name} ({len(sources) + 1})" if name in sources else name] = m
     return sources

@@ -2,6 +2,8 @@
 
 import contextlib
 import json
+import re
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -18,7 +20,8 @@ from belief.cli.common import (
     json_option,
     refuse_to_overwrite,
 )
-from belief.core.errors import BeliefError
+from belief.core.errors import BeliefError, check_choice
+from belief.core.frame import preview
 from belief.io.files import write_text
 from belief.io.scores import is_archive
 from belief.io.table import csv_text
@@ -75,20 +78,23 @@ def fit(
 
     refuse_to_overwrite(output, [*files, reading["labels"]])
     options = {key: _literal(text) for key, text in assignments(option, "--option").items()}
+    for key in options:
+        check_choice("option", key, make_combiner(name).get_params())
     train = _labelled(files, part="train", **reading)
     combiner = make_combiner(name, **{"random_state": seed, **options, "classes": train.classes})
     samples, count, width = train.scores.shape
     size = f"{samples:,} samples, {count} classifiers and {width} classes"
     if train.scores.size > _LONG_FIT:
         click.echo(f"Fitting {name} on {size} ...", err=True)
-    io.save(combiner.fit(train.scores, train.labels), output)
+    combiner.fit(train.scores, train.labels).classifier_names_ = train.names
+    io.save(combiner, output)
     accuracy = combiner.score(train.scores, train.labels)
     if as_json:
         names = {"classifiers": train.names, "classes": train.classes}
         echo_json({"combiner": name, **names, "samples": samples, "train_accuracy": accuracy})
     else:
         click.echo(f"Saved {output}: {name} on {size}; training accuracy {accuracy:.2%}")
-        click.echo(f"Give predict the classifiers in this order: {', '.join(train.names)}")
+        click.echo(f"Classifiers, in order: {', '.join(train.names)}")
 
 
 @click.command()
@@ -101,7 +107,7 @@ def predict(
 ) -> None:
     """Fuse new scores with a saved combiner.
 
-    SCORES are as for fit, with the classifiers in the same order; an .npz file gives its
+    SCORES are as for fit, with the files named alike or in the same order; an .npz file gives its
     test_scores. Each row of the result has the predicted class, the belief and plausibility of
     that class, and every class's probability.
 
@@ -115,6 +121,7 @@ def predict(
         raise io.FileFormatError(f"{model} holds a {type(combiner).__name__}, not a combiner")
     classes = combiner.classes_.tolist()
     new = io.read_scores(files, part="test", classes=classes, **reading)
+    new = _matched(new, getattr(combiner, "classifier_names_", []))
     probabilities = combiner.predict_proba(new.scores)
     best = probabilities.argmax(axis=1)
     bounds = [each[np.arange(len(best)), best] for each in combiner.predict_interval(new.scores)]
@@ -175,7 +182,7 @@ def compare(
     Example:
       belief compare scores.npz --combiner ds1 --combiner evidential
     """
-    from belief.fusion import compare_combiners
+    from belief.fusion import compare_combiners, make_combiner
 
     if test_labels and not test:
         raise click.UsageError("--test-labels goes with --test")
@@ -183,9 +190,17 @@ def compare(
     if test or _has_test_part(files[0]):
         reading["labels"] = test_labels
         held_out = _labelled(test or files, part="test", classes=train.classes, **reading)
+        held_out = _matched(held_out, train.names)
     else:
         train, held_out = _halves(train, seed)
         click.echo(f"No test scores, so {len(held_out.scores):,} samples are held out.", err=True)
+    combiners: Any = names or None
+    if np.isnan(train.scores).any() or np.isnan(held_out.scores).any():
+        click.echo("Missing outputs are taken as no evidence.", err=True)
+        combiners = {
+            name: make_combiner(name, missing="vacuous")
+            for name in names or ("ds1", "ds2", "xu", "evidential")
+        }
     study = compare_combiners(
         train.scores,
         train.labels,
@@ -193,7 +208,7 @@ def compare(
         held_out.labels,
         names=train.names,
         classes=train.classes,
-        combiners=names or None,
+        combiners=combiners,
         subsets=[train.names] if subsets == "none" else subsets,
         random_state=seed,
         n_jobs=jobs,
@@ -211,7 +226,24 @@ def _labelled(files: tuple[str, ...], **reading: Any) -> io.Scores:
         option = "--labels" if reading["part"] == "train" else "--test-labels"
         way_out = "add them to it" if is_archive(files[0]) else f"add a 'label' column, or {option}"
         raise BeliefError(f"{files[0]}: the true labels are missing; {way_out}")
+    unseen = sorted(set(scores.classes) - set(scores.labels))
+    if unseen and reading["part"] == "train":
+        message = f"no sample has the label {preview(unseen)}; remove any column that is no class"
+        warnings.warn(f"{files[0]}: {message}", io.FileFormatWarning, stacklevel=1)
     return scores
+
+
+def _matched(data: io.Scores, trained: list[str]) -> io.Scores:
+    """The classifiers in their training order, if their names show it: a_test is a_train."""
+
+    def own_words(names: list[str]) -> list[frozenset[str]]:
+        words = [frozenset(re.split(r"[\W_]+", name.casefold())) for name in names]
+        return [each - frozenset.intersection(*words) for each in words]
+
+    found, wanted = own_words(data.names), own_words(trained)
+    if set(found) != set(wanted) or not len(found) == len(wanted) == len(set(wanted)):
+        return data
+    return replace(data, scores=data.scores[:, [found.index(name) for name in wanted]])
 
 
 def _has_test_part(path: str) -> bool:

@@ -1,6 +1,7 @@
 """One member of a ``FusionClassifier``: its features, its training, and its aligned scores."""
 
 import inspect
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -57,6 +58,12 @@ class Member:
     ) -> NDArray:
         """Scores for a fold's test rows, from a copy trained on its training rows."""
         train, test = fold
+        if not self.is_frozen and np.isin(y[test], y[train]).mean() < 0.5:
+            warnings.warn(
+                "most samples of a fold are of classes that its training part lacks, so their "
+                "scores mislead the combiner; use stratified or shuffled folds",
+                stacklevel=2,
+            )
         return self.fitted(X, y, weights, train).scores(X, classes, test)
 
     def scores(self, X: Any, classes: NDArray, rows: NDArray | None = None) -> NDArray:
@@ -96,6 +103,11 @@ class Member:
         if hasattr(self.estimator, "predict_proba"):
             return np.asarray(self.estimator.predict_proba(features), dtype=float)
         if hasattr(self.estimator, "decision_function"):
+            if len(self.known_classes()) > 2 and _has_pairwise_margins(self.estimator):
+                raise BeliefError(
+                    f"member {self.name!r} gives a margin for each pair of classes; "
+                    "set decision_function_shape='ovr'"
+                )
             margins = np.asarray(self.estimator.decision_function(features), dtype=float)
             if margins.ndim == 1:
                 margins = np.column_stack([np.zeros(len(margins)), margins])
@@ -187,6 +199,12 @@ def classes_of(members: list[Member], y: NDArray) -> NDArray:
                 f"y ({classes.tolist()}); was it trained on encoded labels?"
             )
         if not labels.issuperset(known.tolist()):
+            if not labels.issubset(known.tolist()):
+                warnings.warn(
+                    f"member {member.name!r} knows the classes {known.tolist()}, and y has "
+                    f"{sorted(labels)}; check that they are numbered alike",
+                    stacklevel=3,
+                )
             classes = np.union1d(classes, known)
     if len(classes) < 2:
         raise BeliefError(f"fusion needs at least 2 classes, but y has 1 class: {classes.tolist()}")
@@ -200,6 +218,14 @@ def seeded(estimator: Any, random: np.random.RandomState) -> Any:
         if option.split("__")[-1] == "random_state" and value is None:
             copy.set_params(**{option: random.randint(2**31 - 1)})
     return copy
+
+
+def _has_pairwise_margins(estimator: Any) -> bool:
+    inner = estimator.estimator if isinstance(estimator, FrozenEstimator) else estimator
+    inner = getattr(inner, "best_estimator_", inner)
+    if isinstance(inner, Pipeline):
+        return _has_pairwise_margins(inner.steps[-1][1])
+    return getattr(inner, "decision_function_shape", None) == "ovo"
 
 
 def _is_blank(X: Any) -> NDArray:

@@ -131,8 +131,9 @@ def _combiner(name: str, combiner: Any) -> Document:
         raise BeliefError("the combiner is not fitted, so there is nothing to save")
     # A generator's state has no bearing on predictions, and JSON has no form for it.
     options = {
-        option: None if isinstance(value, np.random.RandomState) else encode(value)
+        option: encode(list(value) if isinstance(value, range) else value)
         for option, value in combiner.get_params().items()
+        if not isinstance(value, np.random.RandomState)
     }
     fitted = {key: encode(value) for key, value in vars(combiner).items() if _is_fitted(key)}
     content = {"name": name, "options": options, "fitted": fitted}

@@ -2,18 +2,21 @@
 
 import re
 import warnings
+from collections import Counter
 from typing import Any
 
 from belief.core.errors import BeliefError
 from belief.core.frame import Frame, FrameLike, as_frame, preview
 from belief.core.mass_function import MassFunction
 from belief.io.files import FileFormatError, FileFormatWarning, PathLike
-from belief.io.table import Table, parse_number, read_table
+from belief.io.table import BLANKS, Table, parse_number, read_table
 
 __all__ = ["read_evidence", "split_labels"]
 
 _WHOLE_FRAME = {"*", "Θ", "Ω", "θ", "ϴ"}
-_ZEROS = {"", "-", "–", "—"}
+_LIKE_THE_FRAME = {"?", "theta", "omega", "ω", "frame"}
+# A set as Python prints one.
+_PRINTED_SET = re.compile(r"""frozenset\((?:\{(.*)\})?\)|[\[(](['"].*?),?[\])]""")
 
 
 def read_evidence(
@@ -44,6 +47,8 @@ def read_evidence(
 
 def split_labels(text: str) -> list[str]:
     """The labels in ``a|b`` or ``{a, b}``."""
+    if printed := _PRINTED_SET.fullmatch(text):
+        text = f"{{{printed[1] or printed[2] or ''}}}"
     braced = text.startswith("{") and text.endswith("}")
     inside = text[1:-1].strip() if braced else text
     if inside in ("∅", "Ø") or (braced and not inside):
@@ -56,7 +61,7 @@ def split_labels(text: str) -> list[str]:
 def _put_sets_first(table: Table) -> None:
     """For a table that starts with a source, and has its one column of words further on."""
     numbers = [
-        [parse_number(cell) for cell in table.column(column) if cell not in _ZEROS]
+        [parse_number(cell) for cell in table.column(column) if cell not in BLANKS]
         for column in range(len(table.header))
     ]
     worded = [column for column, values in enumerate(numbers) if set(values) == {None}]
@@ -69,7 +74,7 @@ def _column_of_sets(table: Table) -> int:
     """Past any columns of row numbers, which are told from numeric labels by what follows them."""
     column = 0
     while column + 2 < len(table.header) and all(map(str.isdigit, table.column(column))):
-        following = [parse_number(cell) for cell in table.column(column + 1) if cell not in _ZEROS]
+        following = [parse_number(cell) for cell in table.column(column + 1) if cell not in BLANKS]
         is_text = all(value is None for value in following)
         holds_sets = None in following or abs(sum(following) - 1) > 1e-6
         if not following or not (is_text or (table.is_index(column) and holds_sets)):
@@ -82,7 +87,7 @@ def _is_total(table: Table, first: int) -> bool:
     label, *cells = table.rows[-1][first:]
     is_named = label.casefold().rstrip(":") in ("total", "totals", "sum", "σ", "")
     sums = [parse_number(cell) or 0 for cell in cells]
-    others = any(cell not in _ZEROS for row in table.rows[:-1] for cell in row[first + 1 :])
+    others = any(cell not in BLANKS for row in table.rows[:-1] for cell in row[first + 1 :])
     return is_named and others and all(abs(value - 1) <= 1e-6 for value in sums)
 
 
@@ -106,23 +111,29 @@ def _seen(table: Table, column: int, sets: list[list[str] | None]) -> Frame:
     if not rows:
         raise FileFormatError(f"{table.path}: no label is named, so the frame must be given")
     spellings: dict[str, str] = {}
+    parts = {label: re.split(r" ?[,;+∪/] ?| or ", label.strip("[]()")) for label in rows}
+    parts = {label: each if all(each) else [label] for label, each in parts.items()}  # A+, C++
+    uses = Counter(part for each in parts.values() for part in set(each) if not part.isdigit())
     for label, row in rows.items():
-        doubt, parts = "", re.split(r" ?[,;+∪] ?| or ", label)
-        if label == "?":
-            doubt = "may be a Θ or Ω lost in saving; write * for the frame"
-        elif len(parts) > 1 and any(part in rows for part in parts):
+        doubt = ""
+        if label.casefold() in _LIKE_THE_FRAME:
+            doubt = "may mean the frame, perhaps a Θ or Ω lost in saving; write * for the frame"
+        elif len(parts[label]) > 1 and any(x in rows or uses[x] > 1 for x in parts[label]):
             doubt = "may be one label or several; write a|b for a set"
         elif spellings.setdefault(label.casefold(), label) != label:
             doubt = f"differs from {spellings[label.casefold()]!r} only in case; spell them alike"
         if doubt:
             raise table.error(row, column, f"{label!r} {doubt}, or give the frame")
-        if not any(table.rows[row][column + 1 :]) and sets[row] == [label] and " " in label:
-            warnings.warn(
-                f"{table.place(row, column)}: {label!r} has no mass, and is taken as a hypothesis; "
-                "if it is a note, start it with '# '",
-                FileFormatWarning,
-                stacklevel=3,
-            )
+    filled = (
+        labels for labels, row in zip(sets, table.rows, strict=True) if any(row[column + 1 :])
+    )
+    for label in sorted(rows.keys() - {label for labels in filled for label in labels or ()}):
+        warnings.warn(
+            f"{table.place(rows[label], column)}: {label!r} has no mass, and is taken as a "
+            "hypothesis; write 0 to confirm that, or start a note with '# '",
+            FileFormatWarning,
+            stacklevel=3,
+        )
     return Frame(rows)
 
 
@@ -147,7 +158,7 @@ def _on_frame(table: Table, column: int, sets: list[Any], frame: Frame) -> list[
 def _source(table: Table, column: int, frame: Frame, subsets: list[list[Any]]) -> MassFunction:
     masses: dict[int, Any] = {}
     for row, subset in enumerate(subsets):
-        if table.rows[row][column] not in _ZEROS:
+        if table.rows[row][column] not in BLANKS:
             mass, mask = table.number(row, column), frame.mask(subset)
             if not 0 <= mass <= 1 + 1e-6:
                 hint = "; a percentage needs its % sign" if mass > 1 else ""

@@ -16,8 +16,10 @@ from belief.io.table import Table, parse_number
 __all__ = ["Layout", "label_key", "matching", "row_orders"]
 
 _ID_NAME = re.compile(r"(.*[ _.-])?id|sample")
-_LABEL_NAME = re.compile(r"(true[ _.-]?)?(labels?|class)|y([ _]true)?|target|truth")
-_MISSING = {"", "nan", "na", "n/a", "#n/a"}
+_LABEL_NAME = re.compile(r"(true[ _.-]?)?(labels?|class)|y([ _]true)?|target|truth|actual")
+_DERIVED_NAME = re.compile(r"(y_)?pred(icted|iction)?|argmax|unnamed: \d+")
+_SUMMARIES = ("total", "sum", "mean", "average")
+_MISSING = {"", "-", "nan", "na", "n/a", "#n/a"}
 
 
 @dataclass
@@ -36,13 +38,11 @@ class Layout:
         index = [c for c in columns if all(table.is_index(each) for each in range(c + 1))]
         named_id = _find(table, id_column, _ID_NAME, index)
         label = _find(table, label_column, _LABEL_NAME, [*index, named_id])
-        scores = [column for column in columns if column not in (*index, named_id, label)]
+        derived = [c for c in columns if table.header[c].casefold() == "total"]
+        derived += _named_like(table, _DERIVED_NAME)
+        scores = [c for c in columns if c not in (*index, named_id, label, *derived)]
         id_ = named_id if named_id is not None or not index else index[-1]
-        if (
-            id_ is not None
-            and table.rows[-1][id_].casefold() in ("total", "sum")
-            and table.rows[1:]
-        ):
+        if id_ is not None and table.rows[-1][id_].casefold() in _SUMMARIES and table.rows[1:]:
             table.rows.pop()
         counts = ([str(n + start) for n in range(len(table.rows))] for start in (0, 1))
         has_own_ids = id_ is not None and (id_ == named_id or table.column(id_) not in counts)
@@ -60,6 +60,12 @@ class Layout:
     def values(self) -> NDArray[Any]:
         """Shaped (rows, score columns). A row with no scores at all is NaN."""
         table = self.table
+        if (
+            self.id is not None
+            and " " in table.rows[-1][self.id]
+            and sum(map(bool, table.rows[-1])) == 1
+        ):
+            raise table.error(len(table.rows) - 1, self.id, "if this is a note, start it with '# '")
         cells = [[row[column] for column in self.scores] for row in table.rows]
         try:
             values = np.array(cells, dtype=float)
@@ -75,8 +81,15 @@ class Layout:
 
 
 def label_key(label: Any) -> str:
-    """The text by which labels and ids are matched: a spreadsheet may write 3 as 3.0."""
-    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", str(label))
+    """The text by which labels and ids are matched: 3 may be written 3.0 or 3e+00."""
+    text = str(label)
+    if (
+        re.fullmatch(r"-?\d(\.\d+)?e\+\d\d", text)
+        and float(text).is_integer()
+        and abs(float(text)) < 1e15
+    ):
+        return str(int(float(text)))
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)
 
 
 def matching(text: Any, keys: Collection[str]) -> str:
@@ -92,8 +105,20 @@ def row_orders(layouts: Sequence[Layout]) -> tuple[list[str] | None, list[list[i
     first, ids = lead or layouts[0], lead.ids() if lead else {}
     orders, unmatched = [], []
     for layout in layouts:
-        own = layout.ids() if lead and layout.id is not None else {}
-        if own and (layout.has_own_ids or (lead and lead.table.is_index(lead.id or 0))):
+        if (
+            lead
+            and layout.id is not None
+            and not layout.has_own_ids
+            and first.table.is_index(first.id or 0)
+        ):
+            raise first.table.error(
+                0,
+                first.id or 0,
+                f"this index is not the plain count of rows that {layout.table.path} has; to match "
+                "rows by it, name it 'id' in every file, and to take them in order, remove it",
+            )
+        if layout.has_own_ids:
+            own = layout.ids()
             _require_ids(first, ids, layout, own)
             _require_ids(layout, own, first, ids)
             orders.append([own[key] for key in ids])
@@ -105,6 +130,7 @@ def row_orders(layouts: Sequence[Layout]) -> tuple[list[str] | None, list[list[i
             )
         orders.append(list(range(len(layout.table.rows))))
         unmatched.append(layout.table.path)
+    _check_gaps([layout.table for layout in layouts if not layout.has_own_ids])
     if lead and unmatched:
         if any(order != orders[0] for order in orders):
             raise FileFormatError(
@@ -116,6 +142,21 @@ def row_orders(layouts: Sequence[Layout]) -> tuple[list[str] | None, list[list[i
     return lead.table.column(lead.id or 0) if lead else None, orders
 
 
+def _check_gaps(tables: list[Table]) -> None:
+    """With no ids, a row of empty cells may be spacing, or a missing output from pandas."""
+    gapped = [table for table in tables if table.gaps]
+    if gapped:
+        place = f"{gapped[0].path}, row {min(gapped[0].gaps)}, column 1"
+        way_out = "if it is a missing output, write NaN in it or add an id column"
+        if len({tuple(table.gaps.values()) for table in gapped}) > 1:
+            raise FileFormatError(
+                f"{place}: the files have empty rows in different places; {way_out}"
+            )
+        warnings.warn(
+            f"{place}: an empty row is skipped; {way_out}", FileFormatWarning, stacklevel=5
+        )
+
+
 def _require_ids(one: Layout, ids: dict[str, int], other: Layout, others: dict[str, int]) -> None:
     if absent := [key for key in ids if key not in others]:
         problem = f"{other.table.path} lacks the id{'s' * (len(absent) > 1)} {preview(absent, 5)}"
@@ -125,18 +166,21 @@ def _require_ids(one: Layout, ids: dict[str, int], other: Layout, others: dict[s
 def _find(table: Table, name: str | None, usual: re.Pattern[str], taken: list[Any]) -> int | None:
     if name is not None:
         return table.header.index(name) if name in table.header else None
-    found = [
-        column
-        for column, text in enumerate(table.header)
-        if column not in taken
-        and usual.fullmatch(text.casefold())
-        # A class may be called "y" or "target"; its column then holds fractional scores.
-        and not any(_is_fractional(row[column]) for row in table.rows[:100])
-    ]
+    found = [column for column in _named_like(table, usual) if column not in taken]
     if len(found) > 1:
         names = preview([table.header[column] for column in found])
         raise table.error(None, found[1], f"it is unclear which of {names} to use; name the column")
     return found[0] if found else None
+
+
+def _named_like(table: Table, names: re.Pattern[str]) -> list[int]:
+    # A class may be called "y" or "target"; its column then holds fractional scores.
+    return [
+        column
+        for column, text in enumerate(table.header)
+        if names.fullmatch(re.sub(r"(?<=[a-z])I[dD]$", "_id", text).casefold())
+        and not any(_is_fractional(row[column]) for row in table.rows[:100])
+    ]
 
 
 def _is_fractional(text: str) -> bool:

@@ -2,8 +2,6 @@
 
 import os
 import re
-import zipfile
-import zlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -155,7 +153,11 @@ def _from_archive(path: PathLike, part: str, expected: Sequence[Any] | None) -> 
     ]:
         if array is not None and array.shape != (length,):
             raise FileFormatError(f"{path}: {name} must be shaped ({length},), not {array.shape}")
-    seen = sorted({x for name in arrays if name.endswith("labels") for x in arrays[name].flat})
+    truths = [array for name, array in arrays.items() if name.endswith("labels")]
+    kinds = {array.dtype.kind for array in truths}
+    if not (kinds <= set("biuf") or kinds == {"U"}):
+        raise FileFormatError(f"{path}: the labels must be all numbers or all text")
+    seen = sorted({label for array in truths for label in array.flat})
     if "classes" in arrays:
         classes = arrays["classes"].tolist()
     elif len(seen) == width:
@@ -192,14 +194,7 @@ def _arrays(path: PathLike, part: str) -> dict[str, NDArray[Any]]:
                 assert archive.zip is not None
                 if sum(entry.file_size for entry in archive.zip.infolist()) <= MAX_ARCHIVE_BYTES:
                     return {name: np.asarray(archive[name]) for name in wanted & set(archive)}
-        except (
-            ValueError,
-            OSError,
-            EOFError,
-            MemoryError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
+        except Exception as error:  # zipfile, zlib and NumPy have a dozen kinds between them
             raise FileFormatError(f"{path}: not an .npz file of plain arrays: {error}") from None
     raise LimitError(f"{path}: unpacked, it is over the limit of {MAX_ARCHIVE_BYTES >> 30} GiB")
 

@@ -4,6 +4,8 @@ import csv
 import io
 import re
 import unicodedata
+from bisect import bisect
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,7 +16,10 @@ from typing import Any
 from belief.core.errors import LimitError
 from belief.io.files import FileFormatError, PathLike, read_text
 
-__all__ = ["Table", "csv_text", "parse_number", "read_table"]
+__all__ = ["BLANKS", "Table", "csv_text", "parse_number", "read_table"]
+
+# What stands in a cell that has no value.
+BLANKS = {"", "-", "–", "—", "NA"}
 
 MAX_CELLS = 30_000_000
 _MAX_ROWS_ABOVE_HEADER = 30
@@ -25,6 +30,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _INDEX_NAME = re.compile(r"|unnamed: \d+(\.\d+)?|index|level_\d+|#")
 _NOTES_NAME = re.compile(r"(note|remark|comment|description)s?")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_END = "\x01"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -39,6 +45,7 @@ class Table:
     rows: list[list[str]]
     lines: list[int]  # of the header, then of each row
     columns: list[int]
+    gaps: dict[int, int]  # how many rows lie above each row of empty cells, by its number
 
     def place(self, row: int | None, column: int) -> str:
         """For a message; the row None is the header."""
@@ -103,25 +110,28 @@ def read_table(path: PathLike, encoding: str | None, *, numeric: bool = True) ->
     delimiter = _delimiter(text)
     if text.count(delimiter) + text.count("\n") > MAX_CELLS:
         raise LimitError(f"{path}: the table is over the limit of {MAX_CELLS:,} cells")
-    rows = list(_rows(path, text, delimiter))
+    every_row = list(_rows(path, text, delimiter))
+    rows = _without_comments([row for row in every_row if any(row[1])])
     if len(rows) < 2:
         raise FileFormatError(f"{path}: expected a header row and at least one row under it")
     rows = rows[_header_at(rows, numeric) :]
     width = max(len(cells) for _, cells in rows)
     if width * len(rows) > MAX_CELLS:
         raise LimitError(f"{path}: the table is over the limit of {MAX_CELLS:,} cells")
-    if all(
-        len(cells) == len(rows[0][1]) + 1 and cells[0] == str(number) and cells[-1]
-        for number, (_, cells) in enumerate(rows[1:], 1)
-    ):
-        rows[0][1].insert(0, "")  # R numbers its rows, and gives that column no header
+    if _has_row_names(rows):
+        rows[0][1].insert(0, "")
     for _, cells in rows:
         cells += [""] * (width - len(cells))
     used = [column for column in range(width) if _holds_data(rows, column)]
     if not used:
         raise FileFormatError(f"{path}: the table holds nothing but notes")
     header, *body = [cells if len(used) == width else [cells[c] for c in used] for _, cells in rows]
-    table = Table(path, header, body, [line for line, _ in rows], [column + 1 for column in used])
+    table = Table(
+        path, header, body, [line for line, _ in rows], [column + 1 for column in used], {}
+    )
+    for line, cells in every_row:
+        if len(cells) > 1 and not any(cells) and table.lines[0] < line < table.lines[-1]:
+            table.gaps[line] = bisect(table.lines, line) - 1
     if len(header) > 1 and not header[-1]:
         row = next(row for row, cells in enumerate(body) if cells[-1])
         raise table.error(
@@ -157,9 +167,13 @@ def _delimiter(text: str) -> str:
     # Quoted cells and {a; b} may hold anything. Commas come last: they are also decimal marks.
     lines = re.sub(r'"[^"]*"|\{[^{}\n]*\}', "x", text[: 2**20]).splitlines()[:200]
     lines = [line.strip(" ") for line in lines if line.strip()]
+    commas = Counter(line.count(",") for line in lines if "," in line)
+    alike_in_commas = max(commas.values(), default=0)
     for delimiter in ";\t,":
-        most_rows = sum(delimiter in line for line in lines) > len(lines) / 2
-        if most_rows and not (delimiter == "\t" and _pads_commas(lines)):
+        split = sum(delimiter in line for line in lines)
+        if split >= max(alike_in_commas, len(lines) // 2 + 1) and not (
+            delimiter == "\t" and _pads_commas(lines)
+        ):
             return delimiter
     return max(",;\t", key="".join(lines[-1:]).count)
 
@@ -169,19 +183,40 @@ def _pads_commas(lines: list[str]) -> bool:
 
 
 def _rows(path: PathLike, text: str, delimiter: str) -> Iterator[Row]:
-    """The rows that hold something, comments aside."""
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    is_plain = text.isascii() and not re.search(r"[{\"']|  ", text)
-    line = 1
+    # A quote left open would swallow the rest of the file, this end mark with it.
+    lines = io.StringIO(f"{text}\n{_END}", newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    is_plain, line = text.isascii() and not re.search(r"[{\"']|  ", text), 1
     try:
         for cells in reader:
-            cells = [cell.strip() for cell in cells] if is_plain else _cleaned(cells, delimiter)
-            is_note = cells and cells[0].startswith(("# ", "sep=", "```")) and not any(cells[1:])
-            if any(cells) and not is_note:
-                yield line, cells
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                raise csv.Error("a cell runs to the end of the file")
+            yield line, [cell.strip() for cell in cells] if is_plain else _cleaned(cells, delimiter)
             line = reader.line_num + 1
     except csv.Error as error:
         raise FileFormatError(f"{path}, row {line}: {error}; is a quote left open?") from None
+
+
+def _without_comments(rows: list[Row]) -> list[Row]:
+    def is_comment(cells: list[str]) -> bool:
+        return cells[0].startswith(("# ", "sep=", "```"))
+
+    kept = [row for row in rows if not is_comment(row[1])]
+    if kept and (at := rows.index(kept[0])):
+        (line, above), first = rows[at - 1], kept[0][1]
+        if len(above) == len(first) and any(isinstance(parse_number(c), float) for c in first):
+            return [(line, [above[0].removeprefix("# "), *above[1:]]), *kept]  # NumPy's header
+    return kept
+
+
+def _has_row_names(rows: list[Row]) -> bool:
+    """R gives its column of row numbers no cell in the header."""
+    (_, header), *body = rows
+    numbered = all(len(cells) == len(header) + 1 and cells[0].isdigit() for _, cells in body)
+    distinct = len({cells[0] for _, cells in body}) == len(body)
+    return numbered and distinct and any(cells[-1] for _, cells in body)
 
 
 def _cleaned(cells: list[str], delimiter: str) -> list[str]:
@@ -201,21 +236,25 @@ def _header_at(rows: list[Row], numeric: bool) -> int:
     """The first row that names every column in use below it, leading row names aside."""
 
     def names_all(at: int) -> bool:
-        named = {column for column, cell in enumerate(rows[at][1]) if cell}
+        shift = _has_row_names(rows[at : at + 50])
+        named = {column + shift for column, cell in enumerate(rows[at][1]) if cell}
         used = {c for _, below in rows[at + 1 : at + 50] for c, cell in enumerate(below) if cell}
         return all(column in named or column < min(named) for column in used)
 
     def values(at: int) -> list[Any]:
-        return [parse_number(cell) for cell in rows[at][1][1:] if cell]
+        return [parse_number(cell) for cell in rows[at][1][1:] if cell not in BLANKS]
 
     def kinds(at: int) -> list[type]:
         return [type(parse_number(cell)) for cell in rows[at][1] if cell]
 
     candidates = range(min(_MAX_ROWS_ABOVE_HEADER, len(rows) - 1))
+    for at in () if numeric else candidates:
+        if "label" in map(str.casefold, rows[at][1]):  # in one column, only the name tells
+            return at
     for at in candidates:
         is_like_next = int in kinds(at) and kinds(at) == kinds(at + 1)
         is_data = any(isinstance(value, float | Fraction) for value in values(at))
-        if numeric and (is_data or (is_like_next and any(map(values, range(at))))):
+        if numeric and (is_data or is_like_next) and any(map(values, range(at))):
             break  # the data have begun, so the header has a gap
         # A title may fill the row too, but then the next row is all words.
         words_follow = numeric and at + 2 < len(rows) and set(values(at + 1)) == {None}

@@ -6,6 +6,7 @@ else is an object with one key, which names its type.
 
 import datetime
 import math
+import operator
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -33,7 +34,7 @@ def encode(value: Any, depth: int = 0) -> Any:
         if dtype or not np.isfinite(value).all():
             values = [encode(item, depth + 1) for item in values]
         return {"array": [dtype or value.dtype.name, list(value.shape), values]}
-    if isinstance(value, np.generic):
+    if isinstance(value, np.generic) and value.dtype.kind in "biufUS":
         value = value.item()
     if is_expression(value):
         if not value.is_Rational:
@@ -50,7 +51,7 @@ def encode(value: Any, depth: int = 0) -> Any:
         return value
     if kind is Fraction:
         return {"fraction": encode(value.as_integer_ratio())}
-    if kind in (tuple, list, range, frozenset):
+    if kind in (tuple, list, frozenset):
         items = [encode(item, depth + 1) for item in value]
         if kind is frozenset:
             return {"frozenset": sorted(items, key=repr)}
@@ -81,6 +82,8 @@ def decode(value: Any, depth: int = 0) -> Any:
 
 def _array(parts: tuple[Any, ...]) -> Any:
     name, shape, values = parts
+    if math.prod(map(operator.index, shape)) != len(values):
+        raise BeliefError(f"an array of shape {shape} has {len(values)} values")
     if name == "object":
         return np.fromiter(values, object, len(values)).reshape(shape)
     allowed: dict[str, set[type]] = {
@@ -120,7 +123,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "datetime": datetime.datetime.fromisoformat,
     "decimal": Decimal,
     "float": float,
-    "fraction": lambda parts: Fraction(parts[0], parts[1]),
+    "fraction": lambda parts: Fraction(*map(operator.index, parts)),
     "frozenset": frozenset,
     "hex": lambda digits: _within_limit(int(digits, 16)),
     "list": list,

@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 from belief.core.errors import BeliefError
-from belief.symbolic.sampling import Bounds, random_points, value_at
+from belief.symbolic.sampling import Bounds, enclosure, random_points
 from belief.symbolic.zero_test import is_identically_zero
 
 __all__ = [
@@ -22,7 +22,7 @@ __all__ = [
     "overall",
 ]
 
-_DIGITS = 50
+_SYMBOL = (sympy.Symbol, sympy.Indexed)
 # Larger expressions are not handed to ``simplify``, which may not come back.
 _MAX_SIMPLIFIED_OPERATIONS = 300
 
@@ -60,7 +60,8 @@ def check_identity(
     """Whether ``claimed`` equals ``expression`` wherever both are defined.
 
     Counterexamples are sought at ``n_points`` real points, within ``bounds`` (``{symbol: (low,
-    high)}``) and the symbols' assumptions. A float is read as the fraction that it prints as.
+    high)}``) and the symbols' assumptions. A float stands for the simple fraction within
+    its rounding, so that 1 - 0.8 is 1/5.
 
     >>> x = sympy.Symbol("x", real=True)
     >>> check_identity((x + 1) ** 2, x**2 + 2 * x + 1).status, check_identity(abs(x), x).status
@@ -118,14 +119,16 @@ def check_gradient(
     undecided: agrees at 20 points, which is no proof
     """
     symbols, exact = _symbols(variables), _exact(loss)
-    if unset := exact.free_symbols - set(symbols):
+    if unset := _symbols_in(exact) - set(symbols):
         raise BeliefError(f"the loss also depends on {sorted(unset, key=str)}; substitute them")
     derivatives, agreed = [derivative(exact, symbol) for symbol in symbols], 0
     for point in random_points(symbols, bounds, n_points, random_state):
-        values = [value_at(each, point, _DIGITS) for each in (exact, *derivatives)]
-        if None in values:
+        values = [enclosure(each, point) for each in (exact, *derivatives)]
+        if any(value is None for value in values):
             continue
-        true = np.array(values[1:], dtype=float)
+        true = np.array([float(value.mid) for value in values[1:]])
+        if any(value.delta > tolerance * (1 + abs(value.mid)) / 10 for value in values[1:]):
+            continue
         found = np.ravel(gradient(np.array([point[symbol] for symbol in symbols], dtype=float)))
         if found.shape != true.shape:
             raise BeliefError(f"the gradient has {found.size} entries for {true.size} variables")
@@ -172,13 +175,11 @@ def _settle(
     difference, agreed = claimed - true, 0
     symbols = _symbols_in(true, claimed)
     for point in random_points(symbols, bounds, n_points, random_state):
-        rough = value_at(difference, point, _DIGITS)
-        if rough is None or None in (value_at(side, point, 15) for side in (true, claimed)):
+        residual = enclosure(difference, point)
+        if residual is None or any(enclosure(side, point) is None for side in (true, claimed)):
             continue
-        # Rounding shrinks as the digits grow; a true residual stays as it is.
-        fine = value_at(difference, point, 2 * _DIGITS) if rough else 0
-        if fine and abs(fine - rough) < 1e-10 * abs(fine):
-            return _refuted(point, float(fine), variable)
+        if 0 not in residual:
+            return _refuted(point, float(residual.mid), variable)
         agreed += 1
         if agreed == 1 and is_identically_zero(difference):
             return Verdict(status="proved", reason="the difference is the zero polynomial")
@@ -212,6 +213,8 @@ def _exact(value: Any) -> Any:
         raise TypeError(f"expected a SymPy expression or a number, not {value!r}")
     expression = sympy.S.One * value
     parts = _parts(expression)
+    if not expression.is_commutative or any(getattr(part, "is_Matrix", False) for part in parts):
+        raise BeliefError("only scalars can be checked; write a matrix out in symbols")
     if sympy.nan in parts or sympy.zoo in parts:
         raise BeliefError(f"the expression is undefined: {expression}")
     floats = {part: sympy.nsimplify(part, rational=True) for part in parts if part.is_Float}
@@ -224,7 +227,7 @@ def _parts(*expressions: Any) -> set[Any]:
     while pending:
         if (node := pending.pop()) not in seen:
             seen.add(node)
-            pending.extend(node.args)
+            pending.extend(() if isinstance(node, sympy.Indexed) else node.args)
     return seen
 
 
@@ -235,13 +238,13 @@ def _listed(values: Any) -> list[Any]:
 
 def _symbols(variables: Any) -> list[Any]:
     symbols = _listed(variables)
-    if not symbols or not all(isinstance(symbol, sympy.Symbol) for symbol in symbols):
+    if not symbols or not all(isinstance(symbol, _SYMBOL) for symbol in symbols):
         raise BeliefError(f"expected one or more SymPy symbols, not {variables!r}")
     return symbols
 
 
 def _symbols_in(*expressions: Any) -> set[Any]:
-    symbols = {part for part in _parts(*expressions) if part.is_Symbol}
+    symbols = {part for part in _parts(*expressions) if isinstance(part, _SYMBOL)}
     # Symbol("x") and Symbol("x", positive=True) print alike, and would give a baffling refutation.
     names: dict[str, Any] = {}
     for symbol in symbols:

@@ -80,6 +80,25 @@ def test_fit_then_predict(run):
     assert len(run("predict c.json s.npz").splitlines()) == 10
 
 
+def test_classifiers_are_matched_by_name(run):
+    run("fit s0.csv s1.csv --labels truth.csv -o c.json")
+    for n in range(2):
+        Path(f"new_s{n}.csv").write_text(Path(f"s{n}.csv").read_text())
+    assert run("predict c.json new_s1.csv new_s0.csv") == run("predict c.json s0.csv s1.csv")
+
+
+def test_tables_on_different_labels_share_one_frame(run):
+    Path("more.csv").write_text("sets,three\nc,0.5\n*,0.5\n")
+    assert run("combine e.csv more.csv --json")["conflict"] == pytest.approx(0.55)
+
+
+def test_compare_with_missing_outputs(run):
+    scores = SCORES.copy()
+    scores[3, 0] = np.nan
+    np.savez("gaps.npz", scores=scores, labels=TRUTH)
+    assert list(run("compare gaps.npz --json")["overall_performance"])[-1] == "evidential"
+
+
 def test_compare(run):
     accuracy = np.mean(SCORES.sum(axis=1).argmax(axis=1)[:9] == TRUTH[:9])
     assert run("compare s.npz --combiner average --json")["overall_performance"] == {
@@ -119,7 +138,7 @@ def test_verify_fails_on_any_other_verdict(run, monkeypatch):
         ("infer e.csv", 1, "damaged"),
         ("infer n.json -e rain=2", 1, "unknown value of rain"),
         ("fit s0.csv -o c.json", 1, "labels are missing"),
-        ("fit s.npz -o c.json --option speed=2", 1, "no option 'speed'"),
+        ("fit s.npz -o c.json --option speed=2", 1, "unknown option 'speed'"),
         ("fit s.npz -o absent/c.json", 1, "absent/c.json"),
         ("predict n.json s.npz", 1, "not a combiner"),
         ("fuse", 2, "No such command"),

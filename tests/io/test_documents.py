@@ -121,6 +121,8 @@ def test_deep_nesting_is_refused(depth, tmp_path):
     [
         (bf.vacuous([object()]), "cannot be saved"),
         (bf.simple_support([0, 1], 0, mass=sympy.Symbol("p")), "subs"),
+        (bf.vacuous([np.datetime64("2002-11-01", "ns")]), "cannot be saved"),
+        (bf.vacuous([range(2)]), "cannot be saved"),
         (make_combiner(), "not fitted"),
         (bf.vacuous([0]), "disk is full"),
     ],

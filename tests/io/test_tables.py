@@ -45,7 +45,12 @@ FORMS = {
     "title": lambda text: "Case 12\n\n" + text,
     "title with commas": lambda text: "Case twelve, draft, second, final\n" + text,
     "title with a year": lambda text: "Report, 2026\nversion 1.5,,\n" + text,
-    "comment": lambda text: text + "# checked twice\n",
+    "comment": lambda text: text + "# checked, 3, 4\n",
+    "title with a version": lambda text: "Version,1.2\n" + text,
+    "semicolons in notes": lambda text: by_line(text, lambda line: f"{line},a;b").replace(
+        "a;b", "note", 1
+    ),
+    "R's row names": lambda text: through_pandas(text)[1:].replace("\n0,", "\n7,"),
     "notes": lambda text: by_line(text, lambda line: f"{line},Notes"),
     "pandas index": through_pandas,
     "pandas index twice": lambda text: through_pandas(through_pandas(text)),
@@ -81,6 +86,11 @@ def test_every_form_reads_as_the_clean_one(form, write):
         EVIDENCE.replace("*", "{café, dark tea, milk}"),
         EVIDENCE.replace("café|dark tea", "\"{'café', 'dark tea'}\""),
         EVIDENCE.replace(",", ";").replace("café|dark tea", "{café; dark tea}"),
+        EVIDENCE.replace("café|dark tea", "\"frozenset({'café', 'dark tea'})\""),
+        EVIDENCE.replace("café|dark tea", "\"['café', 'dark tea']\"").replace(
+            "milk", "\"('milk',)\""
+        ),
+        EVIDENCE.replace(",,", ",NA,").replace("sets,one,two", "sets,one,two\nmilk|café,-,-"),
         EVIDENCE.replace("sets", ""),
         EVIDENCE + "Total,1,100%\n",
         by_line(EVIDENCE, lambda line: ",".join(line.split(",")[::-1])),
@@ -100,6 +110,12 @@ def test_code_pages(write):
         assert read_evidence(path, encoding=encoding) == read_evidence(
             write(f"s,one\n{label},0.5\na,0.5\n")
         )
+
+
+def test_labels_that_only_look_like_sets(write):
+    labels = ["A", "A+", "B+", "(0; 5]", "(5; 9]", "(9; 12]", "km/h", "salt, fine"]
+    text = "h,one\n" + "".join(f'"{label}",1/8\n' for label in labels)
+    assert list(read_evidence(write(text))["one"].frame) == labels
 
 
 def test_numeric_labels_are_no_index(write):
@@ -122,6 +138,9 @@ def test_numeric_labels_are_no_index(write):
         ("s,one\na,0.5\nA,0.5\n", "only in case"),
         ("s,one\na,0.5\n?,0.5\n", "lost in saving"),
         ('s,one\na,0.5\n"a, b",0.5\n', "one label or several"),
+        ("s,one\na/b,0.5\nb/c,0.5\n", "one label or several"),
+        ("s,one\na,0.5\nOmega,0.5\n", "may mean the frame"),
+        ('s,one,notes\na,1,"open\nb,0,ok\n', "row 2.*quote left open"),
         ("s,one\na||b,1\n", "not a set"),
         ("s,one\n*,1\n", "frame must be given"),
         ("PK\x03\x04", "save it as CSV"),
@@ -146,13 +165,35 @@ def test_scores_are_matched_by_class_and_id(write):
     assert found.names == ["table", "second"]
 
 
-def test_a_shuffled_pandas_index_is_an_id(write):
+def test_a_shuffled_pandas_index_is_an_id_unless_another_file_only_counts(write):
     table = pd.DataFrame({0: [0.1, 0.2, 0.3], 1: [0.9, 0.8, 0.7]})
-    files = [write(table.to_csv()), write(table.iloc[[2, 0, 1]].to_csv(), "shuffled.csv")]
-    found = read_scores(files, labels=write(pd.Series([1.0, 0.0, 1.0]).to_csv(), "truth.csv"))
-    assert (found.scores[:, 0] == found.scores[:, 1]).all()
-    truth = dict(zip(found.scores[:, 0, 0], found.labels, strict=True))
-    assert truth == {0.1: 1, 0.2: 0, 0.3: 1}
+    files = [write(table.iloc[[1, 2, 0]].to_csv()), write(table.iloc[::-1].to_csv(), "other.csv")]
+    assert read_scores(files).scores[:, :, 0].tolist() == [[0.2, 0.2], [0.3, 0.3], [0.1, 0.1]]
+    with pytest.raises(FileFormatError, match="name it 'id' in every file"):
+        read_scores([files[0], write(table.to_csv(), "counted.csv")])
+
+
+def test_empty_rows_without_ids_may_be_missing_outputs(write):
+    first, second = write("a,b\n1,0\n,\n0,1\n1,0\n"), write("a,b\n1,0\n0,1\n,\n1,0\n", "other.csv")
+    with pytest.warns(FileFormatWarning, match="row 3.*write NaN"):
+        assert len(read_scores(first).scores) == 3
+    with pytest.raises(FileFormatError, match="empty rows in different places"):
+        read_scores([first, second])
+
+
+def test_columns_and_rows_that_hold_no_scores(write):
+    text = (
+        "ImageId,Unnamed: 0,0,1,Total,pred,actual\n1e+05,0,0.2,0.8,1,1,1.0e+00\nMean,,0.2,0.8,,,\n"
+    )
+    found = read_scores([write(text), write("id,0,1\n100000,0.5,0.5\n", "other.csv")])
+    assert (found.scores.tolist(), found.labels) == ([[[0.2, 0.8], [0.5, 0.5]]], [1])
+    found = read_scores(write("# a,b\n0.1,0.9\n"), labels=write("Truth\nlabel\nb\n", "truth.csv"))
+    assert (found.classes, found.labels) == (["a", "b"], ["b"])
+
+
+def test_a_label_with_no_mass_is_reported(write):
+    with pytest.warns(FileFormatWarning, match="'Notes:' has no mass"):
+        read_evidence(write(EVIDENCE + "Notes:\n"))
 
 
 @pytest.mark.parametrize(

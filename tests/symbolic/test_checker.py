@@ -64,6 +64,21 @@ def test_agreement_at_points_is_no_proof():
     assert check_identity(abs(x), x, bounds={x: (0, 1)}).status == "undecided"
 
 
+def test_cancellation_is_no_refutation():
+    s = 1 / (1 + exp(-500 * x))
+    assert check_derivative(s, 500 * s * (1 - s), x)
+    assert check_derivative(sympy.tanh(x * y), y / sympy.cosh(x * y) ** 2, x).status != "refuted"
+    assert check_identity(sympy.erfc(x), 1 - sympy.erf(x), bounds={x: (20, 30)}).status != "refuted"
+
+
+def test_what_has_no_value_is_undecided_and_indexed_symbols_work():
+    z, v, f = sympy.Symbol("z"), sympy.IndexedBase("v"), sympy.Function("f")
+    assert check_derivative(abs(z), sympy.sign(z), z).status == "undecided"
+    assert check_derivative(f(x) ** 2, 2 * f(x) * f(x).diff(x), x)
+    assert check_derivative(v[0] * sin(v[1]), v[0] * cos(v[1]), v[1])
+    assert check_derivative(v[0] * sin(v[1]), v[0] * sin(v[1]), v[1]).status == "refuted"
+
+
 def test_assumptions_are_respected():
     n, positive = sympy.Symbol("n", integer=True), sympy.Symbol("p", positive=True)
     assert check_identity(cos(sympy.pi * n) ** 2, 1)
@@ -89,6 +104,8 @@ def test_numerical_gradients():
         (lambda: check_derivative("x**2", x, x), "SymPy expression"),
         (lambda: check_derivative(x, [1, 0], x), "1 variables but 2"),
         (lambda: check_derivative(x, 1, sympy.Symbol("x")), "two different symbols"),
+        (lambda: check_identity(sympy.Symbol("A", commutative=False), 0), "only scalars"),
+        (lambda: check_identity(x, 0, bounds={"x": (0, 1)}), "not the expression's symbol"),
         (lambda: check_gradient(x * y, np.abs, [x]), "also depends on"),
     ],
 )
