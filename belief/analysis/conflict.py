@@ -1,10 +1,13 @@
 """How much sources conflict, and which of them is the cause."""
 
 from collections.abc import Iterable
+from math import prod
 from typing import Any
 
 from belief.core.arithmetic import Number
+from belief.core.in_blocks import in_blocks
 from belief.core.lazy import blockwise
+from belief.core.mass_array import MassArray
 from belief.core.operations import AnyMass, aligned, all_but_each, intersect
 from belief.evidence.simple import vacuous
 
@@ -19,7 +22,10 @@ def conflict(sources: Iterable[AnyMass]) -> Number:
     >>> conflict([simple_support(["a", "b"], label, mass=0.5) for label in "ab"])
     0.25
     """
-    return intersect(aligned(sources), normalize=False).conflict
+    listed = aligned(sources)
+    sizes = (len(m._masks) for m in listed if isinstance(m, MassArray))
+    width = min(prod(sizes), 1 << len(listed[0].frame))
+    return in_blocks(lambda parts: intersect(parts, normalize=False).conflict, listed, width)
 
 
 @blockwise()

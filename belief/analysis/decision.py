@@ -5,7 +5,8 @@ default the acts are the labels, and a wrong one costs 1. ``reject_cost`` adds t
 which costs that much whatever the truth.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from belief.analysis.numeric import float_rows, require_normal
 from belief.core.arithmetic import as_floats, as_number, as_unit
 from belief.core.bitsets import row_blocks, word_membership
 from belief.core.errors import BeliefError, LimitError, check_choice
+from belief.core.in_blocks import in_blocks
 from belief.core.lazy import blockwise
 from belief.core.mass_array import MassArray
 from belief.core.operations import AnyMass
@@ -27,7 +29,7 @@ Loss = Mapping[Any, Any] | None
 
 REJECT = "reject"
 MAX_PROGRAM_VARIABLES = 200_000
-# Expected losses closer than this share of the table's range are equal but for rounding.
+# Expected losses closer than this share of their size are equal but for rounding.
 _TIE = 1e-12
 
 
@@ -71,8 +73,13 @@ def decide(
     ('a', 'reject')
     """
     problem = _Problem(m, loss, reject_cost)
-    values = problem.expected(criterion, pessimism)
-    best = (values <= values.min(axis=0) + problem.tie).argmax(axis=0)
+
+    def first_of_least(sources: Sequence[AnyMass]) -> Any:
+        values = problem.on(sources[0]).expected(criterion, pessimism)
+        least = values.min(axis=0)
+        return (values <= least + _TIE * np.abs(least)).argmax(axis=0)
+
+    best = in_blocks(first_of_least, [m], len(problem.acts))
     if not isinstance(m, MassArray):
         return problem.acts[best]
     kinds = set(map(type, problem.acts))
@@ -104,11 +111,11 @@ def admissible_acts(
     """
     check_choice("criterion", criterion, ("interval_dominance", "maximality", "e_admissibility"))
     problem = _Problem(m, loss, reject_cost)
-    table = problem.table
+    low, high = (problem.table + sign * _TIE * np.abs(problem.table) for sign in (-1, 1))
     if criterion == "interval_dominance":
-        kept = problem.lower(table) <= -problem.lower(-table).max(axis=0) + problem.tie
+        kept = problem.lower(low) <= -problem.lower(-high).max(axis=0)
     else:
-        kept = np.array([problem.lower(row - table).max(axis=0) <= problem.tie for row in table])
+        kept = np.array([problem.lower(row - high).max(axis=0) <= 0 for row in low])
     if criterion == "e_admissibility":
         for act, *sample in np.argwhere(kept & (kept.sum(axis=0) > 1)):
             kept[act, *sample] = problem.is_ever_best(act, problem.masses[:, *sample])
@@ -134,7 +141,12 @@ class _Problem:
                 raise BeliefError(f"an act is already named {REJECT!r}; put the cost in the table")
             cost = as_floats([as_number(reject_cost, "reject_cost")] * self.size, "reject_cost")
             self.acts, self.table = [*self.acts, REJECT], np.vstack([self.table, cost])
-        self.tie = _TIE * np.ptp(self.table)
+
+    def on(self, m: AnyMass) -> "_Problem":
+        """The same acts and losses under other masses."""
+        other = copy(self)
+        other.words, other.masses = float_rows(m, "a decision")
+        return other
 
     def expected(self, criterion: str, pessimism: float | None) -> Array:
         """Shaped (acts, *samples)."""
@@ -148,7 +160,9 @@ class _Problem:
                 for sets in self._blocks()
             )
         weight = {"pessimistic": 1, "optimistic": 0}.get(criterion, pessimism)
-        weight = 0.5 if weight is None else float(as_unit(weight, "pessimism"))
+        weight = (
+            0.5 if weight is None else float(as_unit(as_number(weight, "pessimism"), "pessimism"))
+        )
         return self._weighted(
             (1 - weight) * _least(table, sets) - weight * _least(-table, sets)
             for sets in self._blocks()
@@ -169,7 +183,9 @@ class _Problem:
                 f"is {MAX_PROGRAM_VARIABLES:,}; approximate() first, or use 'maximality'"
             )
         sets, labels = word_membership(self.words, self.size).nonzero()
-        regret = (self.table[act] - self.table) / (np.ptp(self.table) or 1)
+        regret = self.table[act] - self.table
+        # Each rival on its own scale, so that one ruinous act does not blur the others.
+        regret /= np.abs(regret).max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
         # Variables: the shares, then the probabilities that they add up to, then the worst regret.
         ones, shares = np.ones(count), np.arange(count)
         of_set = sparse.coo_array((ones, (sets, shares)), (len(masses), count))

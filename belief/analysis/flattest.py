@@ -24,6 +24,14 @@ MAX_MEMBERS = 200_000
 def flattest_probability(words: Words, masses: Array, size: int) -> Array:
     """Shaped (labels, samples), from masses shaped (sets, samples)."""
     result, members = np.zeros((size, masses.shape[1])), int(np.bitwise_count(words).sum())
+    wide = np.bitwise_count(words).sum(axis=0) > 1
+    if wide.sum() <= 1:
+        sets = word_membership(words, size)
+        result = sets[~wide].T @ masses[~wide]
+        if wide.any():
+            (labels,), (mass,) = sets[wide], masses[wide]
+            result[labels] = _filled_up(result[labels], mass)
+        return result
     if size <= 14 or (size <= MAX_TABLE_LABELS and 1 << size < 1000 * members):
         for block in row_blocks(masses.shape[1], 1 << size):
             result[:, block] = _from_table(words[0].view(np.int64), masses[:, block], size).T
@@ -36,6 +44,13 @@ def flattest_probability(words: Words, masses: Array, size: int) -> Array:
     for sample in range(masses.shape[1]):
         result[:, sample] = _by_splitting(word_membership(words, size), masses[:, sample])
     return result
+
+
+def _filled_up(floors: Array, amount: Array) -> Array:
+    """One set beside single labels, as from a classifier: its mass raises the lowest of them."""
+    counts = np.arange(1, len(floors) + 1)[:, None]
+    level = ((np.sort(floors, axis=0).cumsum(axis=0) + amount) / counts).min(axis=0)
+    return np.asarray(np.maximum(floors, level))
 
 
 def _from_table(masks: Array, masses: Array, size: int) -> Array:

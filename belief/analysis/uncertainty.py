@@ -1,5 +1,6 @@
 """Measures of uncertainty, in bits, of normalised masses."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from belief.analysis.flattest import flattest_probability
 from belief.analysis.numeric import float_rows, plain, require_normal
 from belief.analysis.probability import plausibility_transform
 from belief.core.bitsets import Words, row_blocks, word_membership
+from belief.core.in_blocks import in_blocks
 from belief.core.lazy import blockwise
 from belief.core.operations import AnyMass
 
@@ -43,7 +45,13 @@ def discord(m: AnyMass) -> Any:
     >>> discord(bayesian(["a", "b"], [0.5, 0.5]))
     1.0
     """
-    words, masses = _rows(m, "discord")
+    require_normal(m, "discord")
+    return in_blocks(_discord, [m], len(m.frame))
+
+
+def _discord(sources: Sequence[AnyMass]) -> Any:
+    (m,) = sources
+    words, masses = float_rows(m, "discord")
     # The inner sum is the pignistic probability of A.
     probability = np.array(list(m.pignistic().values()), dtype=float)
     agreement = np.concatenate(
@@ -90,7 +98,13 @@ def aggregate_uncertainty(m: AnyMass) -> Any:
     >>> aggregate_uncertainty(simple_support(["a", "b"], "a", mass=0.3))
     1.0
     """
-    words, masses = _rows(m, "aggregate uncertainty")
+    require_normal(m, "aggregate uncertainty")
+    return in_blocks(_greatest_entropy, [m], 8 * len(m.frame))
+
+
+def _greatest_entropy(sources: Sequence[AnyMass]) -> Any:
+    (m,) = sources
+    words, masses = float_rows(m, "aggregate uncertainty")
     rows = masses.reshape(len(masses), -1 if masses.size else 0)
     probability = flattest_probability(words, rows, len(m.frame))
     return plain(m, _cross_entropy(probability, probability).reshape(masses.shape[1:]))

@@ -32,6 +32,7 @@ __all__ = [
     "as_floats",
     "as_number",
     "as_unit",
+    "checked_sum",
     "has_symbols",
     "is_expression",
     "ratio",
@@ -156,6 +157,14 @@ def total(values: Collection[Number]) -> Number:
     if values and all(type(value) is float for value in values):
         return math.fsum(values)
     return sum(values)
+
+
+def checked_sum(values: Collection[Number], name: str) -> Number:
+    """The sum of a user's numbers, which may be so large that it overflows."""
+    with np.errstate(over="ignore"):
+        if np.any(sum(values) == math.inf):
+            raise BeliefError(f"{name} are too large to add up; scale them down")
+    return total(values)
 
 
 def ratio(numerator: Number, denominator: Number) -> Number:

@@ -18,6 +18,7 @@ Array = NDArray[Any]
 # Transforms finish the low bits of one block while it is in cache, then go on to the high bits.
 _CACHE_BITS = (12, 15)
 _SAMPLES_PER_BLOCK = 256
+_SCRATCH_VALUES = 2**20
 
 
 def transform(values: Array, size: int, sign: float, supersets: bool) -> Array:
@@ -106,7 +107,9 @@ def multiply_samples(first: Array, second: Array, pairs: Array, result: Array) -
 
     Each sample is then scaled to sum to 1, unless it is all zeros.
     """
-    scratch = np.empty((len(first) + len(second) + len(result) + 1, _SAMPLES_PER_BLOCK))
+    sets = len(first) + len(second) + len(result)
+    width = max(1, min(_SAMPLES_PER_BLOCK, result.shape[1], _SCRATCH_VALUES // sets))
+    scratch = np.empty((sets + 1, width))
     rows = pairs + np.cumsum([0, len(first), len(second)])
     # Read-only views give every caller the same array types, and so fewer compilations.
     first, second = np.broadcast_to(first, first.shape), np.broadcast_to(second, second.shape)
@@ -118,8 +121,8 @@ def _multiply_samples(
     first: Array, second: Array, rows: Array, result: Array, scratch: Array
 ) -> None:
     inputs, totals = len(first) + len(second), scratch[-1]
-    for start in range(0, result.shape[1], _SAMPLES_PER_BLOCK):
-        count = min(_SAMPLES_PER_BLOCK, result.shape[1] - start)
+    for start in range(0, result.shape[1], len(totals)):
+        count = min(len(totals), result.shape[1] - start)
         for row in range(len(scratch)):
             z = scratch[row]
             if row < len(first):

@@ -1,6 +1,8 @@
 """Many mass functions on one frame, with one list of focal sets and an array of values."""
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from math import prod
 from typing import Any
 
@@ -16,9 +18,8 @@ from belief.core.frame import Frame, FrameLike, as_frame, common_frame, origins
 from belief.core.lazy import blockwise, is_lazy
 from belief.core.limits import check_array_size, check_dense
 from belief.core.mass_function import MassFunction
-from belief.core.products.batch import warn_of_underflow
 from belief.core.representations import KINDS, from_masses, to_masses
-from belief.core.tiny import TinyFloat
+from belief.core.tiny import warn_of_underflow
 from belief.core.validation import by_mask, check_table_shape, checked_rows
 
 __all__ = ["MassArray", "broadcast_shape"]
@@ -243,7 +244,8 @@ def broadcast_shape(shapes: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
 
 
 def _stacked(frame: Frame, focal: Mapping[int, Any]) -> NDArray[Any]:
-    if any(type(value) is TinyFloat for value in focal.values()):
+    numbers = (value for value in focal.values() if isinstance(value, float | Fraction))
+    if any(0 < value < sys.float_info.min for value in numbers):
         warn_of_underflow()
     shape = broadcast_shape([np.shape(value) for value in focal.values()])
     check_array_size(len(focal), prod(shape))

@@ -34,7 +34,7 @@ from belief.core.limits import check_dense
 from belief.core.packed import Packed, Stored, pack
 from belief.core.products.single import PYTHON_PAIRS, small_dempster
 from belief.core.representations import KINDS, from_masses, to_masses
-from belief.core.tiny import SAFE
+from belief.core.tiny import SAFE, as_expression
 from belief.core.validation import (
     by_mask,
     check_table_shape,
@@ -87,7 +87,8 @@ class MassFunction(Masses):
         cls, frame: FrameLike, values: Any, kind: str = "mass", *, rescale: bool = False
     ) -> "MassFunction":
         """The mass function behind 2^K ``values`` of the given ``kind``; see ``to_dense``."""
-        frame, table = as_frame(frame), values if np.ma.is_masked(values) else np.asarray(values)
+        frame = as_frame(frame)
+        table = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
         check_choice("kind", kind, KINDS)
         check_table_shape(frame, table.shape)
         if table.ndim > 1:
@@ -133,6 +134,8 @@ class MassFunction(Masses):
 
     def isclose(self, other: "MassFunction", *, tolerance: float = 1e-9) -> bool:
         """Whether no subset's mass differs from ``other``'s by more than ``tolerance``."""
+        if not isinstance(other, MassFunction):
+            raise TypeError(f"expected a MassFunction, not {type(other).__name__}")
         mine, theirs = self._focal, other._on(self._frame)._focal
         gaps = [mine.get(mask, 0) - theirs.get(mask, 0) for mask in mine.keys() | theirs.keys()]
         require_numbers(gaps, "isclose")
@@ -320,9 +323,7 @@ class MassFunction(Masses):
         return list(sums.tolist())
 
     def _expressions(self) -> list[tuple[int, Number]]:
-        from sympy import S
-
-        return [(mask, S.One * value) for mask, value in _ordered(self._focal.items())]
+        return [(mask, as_expression(value)) for mask, value in _ordered(self._focal.items())]
 
     def _shown(self) -> list[tuple[int, Number]]:
         """The focal sets that a summary has room for: the heaviest, where they can be compared."""

@@ -101,7 +101,9 @@ def aligned(sources: Iterable[AnyMass]) -> list[Any]:
     if any(type(source) is MassArray for source in listed):
         listed = [m if type(m) is MassArray else MassArray._of(frame, m._focal) for m in listed]
         broadcast_shape([source.shape for source in listed])
-    elif max(source._arithmetic for source in listed) is Arithmetic.FLOAT:
+    elif len(kinds := {source._arithmetic for source in listed}) > 1:
+        if Arithmetic.SYMBOLIC in kinds:
+            return [MassFunction._of(frame, dict(source._expressions())) for source in listed]
         listed = [source.to_float() for source in listed]
     return listed
 

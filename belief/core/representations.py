@@ -91,6 +91,8 @@ def to_masses(table: Table, kind: str) -> Table:
             masses[..., :1] = 1 - whole
             if table.dtype == object:
                 return masses
+            # A whole above 1 is no negative conflict; the check of the sum deals with it.
+            masses[..., :1] = np.maximum(1 - whole, 0)
             noise = subset_sum(np.abs(scale))
             noise[..., 0] = 4
             return without_noise(masses, noise)

@@ -8,10 +8,25 @@ import decimal
 import math
 import operator
 import sys
+import warnings
 from collections.abc import Callable
 from typing import Any
 
-__all__ = ["SAFE", "TinyFloat", "scaled", "split", "times"]
+import numpy as np
+
+from belief.core.errors import UnderflowWarning
+
+__all__ = [
+    "SAFE",
+    "TinyFloat",
+    "as_expression",
+    "divided",
+    "logarithm",
+    "scaled",
+    "split",
+    "times",
+    "warn_of_underflow",
+]
 
 # Sums above this are unharmed by terms that underflowed.
 SAFE = 2.0**-960
@@ -32,12 +47,41 @@ def scaled(mantissa: float, exponent: int) -> float:
     return math.ldexp(mantissa, exponent + shift)
 
 
+def logarithm(value: float) -> float:
+    mantissa, exponent = split(value)
+    return math.log(mantissa) + exponent * math.log(2) if mantissa else -math.inf
+
+
+def as_expression(value: Any) -> Any:
+    """Any number in SymPy's types, which by themselves would take a ``TinyFloat`` for 0."""
+    import sympy
+
+    if type(value) is TinyFloat:
+        return sympy.Float(value.mantissa) * sympy.Float(2) ** value.exponent
+    return sympy.S.One * value
+
+
 def times(first: Any, second: Any) -> Any:
-    """The product of two numbers of any type, which for floats does not underflow."""
+    """The product of two numbers of any type. Floats do not underflow; arrays warn."""
     result = first * second
-    if type(result) is float and result < SAFE:
+    if isinstance(result, np.ndarray | np.generic):
+        small = np.less(result, sys.float_info.min)
+        if np.any(small) and np.any(small & (first > 0) & (second > 0)):
+            warn_of_underflow()
+    elif type(result) is float and result < SAFE:
         return _multiply(first, second)
+    elif not isinstance(result, float) and TinyFloat in (type(first), type(second)):
+        return as_expression(first) * as_expression(second)
     return result
+
+
+def warn_of_underflow() -> None:
+    warnings.warn(
+        "a mass in a MassArray fell below 2.2e-308, where floats underflow, and later evidence "
+        "cannot bring it back; pass all the sources to one combine(), or discount them",
+        UnderflowWarning,
+        stacklevel=2,
+    )
 
 
 def _multiply(first: float, second: float) -> float:
@@ -45,7 +89,7 @@ def _multiply(first: float, second: float) -> float:
     return scaled(a * b, i + j)
 
 
-def _divide(first: float, second: float) -> float:
+def divided(first: float, second: float) -> float:
     (a, i), (b, j) = split(first), split(second)
     return scaled(a / b, i - j)
 
@@ -59,6 +103,11 @@ def _at_one_scale(first: float, second: float) -> tuple[float, float, int]:
 def _add(first: float, second: float) -> float:
     a, b, exponent = _at_one_scale(first, second)
     return scaled(a + b, exponent)
+
+
+def _subtract(first: float, second: float) -> float:
+    a, b, exponent = _at_one_scale(first, second)
+    return scaled(a - b, exponent)
 
 
 def _operator(function: Callable[[float, float], Any]) -> Any:
@@ -85,9 +134,11 @@ class TinyFloat(float):
         return self
 
     __add__ = __radd__ = _operator(_add)
+    __sub__ = _operator(_subtract)
+    __rsub__ = _operator(lambda self, other: _subtract(other, self))
     __mul__ = __rmul__ = _operator(_multiply)
-    __truediv__ = _operator(_divide)
-    __rtruediv__ = _operator(lambda self, other: _divide(other, self))
+    __truediv__ = _operator(divided)
+    __rtruediv__ = _operator(lambda self, other: divided(other, self))
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
     __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)

@@ -14,14 +14,15 @@ from belief.core.arithmetic import (
     arithmetic_of,
     as_float,
     as_number,
+    checked_sum,
     has_symbols,
     sums_to_one,
-    total,
 )
 from belief.core.display import set_text
 from belief.core.errors import InvalidMassError
 from belief.core.frame import Frame
 from belief.core.samples import first_where, in_samples
+from belief.core.tiny import as_expression
 
 __all__ = ["by_mask", "check_table_shape", "checked_focal", "checked_rows", "in_one_arithmetic"]
 
@@ -53,7 +54,7 @@ def checked_focal(frame: Frame, given: Mapping[int, Any], rescale: bool = False)
                 raise InvalidMassError(f"{name} is negative: {value}")
         focal[mask] = value
     focal = in_one_arithmetic(focal)[0]
-    mass = total(focal.values())
+    mass = checked_sum(focal.values(), "the masses")
     if rescale and focal:
         return {mask: value / mass for mask, value in focal.items()}
     if not sums_to_one(mass):
@@ -65,9 +66,7 @@ def in_one_arithmetic(focal: Focal) -> tuple[Focal, Arithmetic]:
     """The non-zero masses, all in floats if any one is, and all in fractions likewise."""
     arithmetic = arithmetic_of(focal.values())
     if arithmetic is Arithmetic.SYMBOLIC:
-        from sympy import S
-
-        converted = ((mask, S.One * value) for mask, value in focal.items())
+        converted = ((mask, as_expression(value)) for mask, value in focal.items())
         return {mask: v for mask, v in converted if not (v.is_Number and v.is_zero)}, arithmetic
     if arithmetic is Arithmetic.FLOAT:
         floats = {mask: v if type(v) is float else as_float(v) for mask, v in focal.items() if v}

@@ -18,6 +18,7 @@ from belief.core.arithmetic import (
     as_floats,
     as_number,
     as_unit,
+    checked_sum,
     has_symbols,
     require_numbers,
 )
@@ -29,6 +30,7 @@ from belief.core.limits import check_array_size
 from belief.core.mass_array import MassArray
 from belief.core.operations import build, intersect
 from belief.core.samples import in_samples
+from belief.core.tiny import divided
 from belief.evidence.simple import bayesian, by_label
 
 __all__ = [
@@ -70,7 +72,14 @@ def from_likelihoods(frame: FrameLike, likelihoods: Any) -> Any:
     largest = _largest(values)
     if np.any(none := largest == 0):
         raise InvalidMassError(f"all the likelihoods are 0{in_samples(none)}")
-    return _nested(frame, [value / largest for value in values], lambda drop, size: drop)
+    return _nested(
+        frame,
+        [
+            divided(v, largest) if isinstance(v, float) and not np.ndim(largest) else v / largest
+            for v in values
+        ],
+        lambda drop, size: drop,
+    )
 
 
 def from_pignistic(frame: FrameLike, probabilities: Any) -> Any:
@@ -102,7 +111,7 @@ def from_counts(frame: FrameLike, counts: Any, *, prior_strength: Any = 2) -> An
 def _dirichlet(frame: Frame, *, counts: dict[int, Any], strength: Any) -> Any:
     strength = _amount(strength, "prior_strength")
     values = [_amount(value, "a count") for value in counts.values()]
-    whole = sum(values) + strength
+    whole = checked_sum([*values, strength], "the counts")
     if np.any(none := whole == 0):
         raise InvalidMassError(f"there are no counts and no prior_strength{in_samples(none)}")
     terms = [(1 << position, value) for position, value in enumerate(values)]

@@ -26,7 +26,7 @@ def refine(m: AnyMass, partition: Mapping[Any, Any], *, frame: FrameLike | None 
     >>> refine(categorical(["pet", "wild"], "pet"), {"pet": ["cat", "dog"], "wild": ["fox"]})
     MassFunction({cat, dog}: 1)
     """
-    require_masses(m)
+    _check(m, partition)
     if frame is None:
         frame = [label for block in partition.values() for label in _listed(block)]
     fine = as_frame(frame)
@@ -44,16 +44,22 @@ def coarsen(m: AnyMass, partition: Mapping[Any, Any]) -> Any:
     >>> coarsen(cat, {"pet": ["cat", "dog"], "wild": ["fox"]})
     MassFunction({pet}: 1)
     """
-    require_masses(m)
+    _check(m, partition)
     coarse = Frame(partition)
     masks = push_forward(m._focal, _blocks(partition, coarse, m.frame), len(coarse))
     return relabelled(m, coarse, masks)
 
 
+def _check(m: AnyMass, partition: Mapping[Any, Any]) -> None:
+    require_masses(m)
+    if not isinstance(partition, Mapping):
+        raise FrameError(f"a partition is {{coarse label: fine labels}}, not {partition!r}")
+
+
 def _listed(block: Any) -> Iterable[Any]:
     if isinstance(block, str | bytes) or not isinstance(block, Iterable):
         return [block]
-    return Frame(block) if block else []
+    return Frame(block) if isinstance(block, set | frozenset) and block else block
 
 
 def _blocks(partition: Mapping[Any, Any], coarse: Frame, fine: Frame) -> NDArray[np.intp]:

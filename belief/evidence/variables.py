@@ -1,6 +1,6 @@
 """Moving masses between product frames: dropping variables and adding them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, KeysView, Mapping
 from typing import Any
 
 import numpy as np
@@ -104,7 +104,7 @@ def product_frame_of(m: AnyMass) -> ProductFrame:
 
 def require_variables(variables: Any, known: Mapping[Any, Frame]) -> tuple[list[Any], bool]:
     """The names meant by one variable or by a list of them, and whether it was one."""
-    several = isinstance(variables, list | set) or (
+    several = isinstance(variables, list | set | KeysView) or (
         isinstance(variables, tuple | frozenset) and variables not in known
     )
     names = list(variables) if several else [variables]

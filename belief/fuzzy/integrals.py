@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from belief.core.arithmetic import as_floats
 from belief.core.bitsets import row_blocks
-from belief.core.errors import BeliefError
+from belief.core.errors import BeliefError, FrameError
+from belief.core.frame import preview
 from belief.core.samples import in_samples
 from belief.fuzzy.measure import FuzzyMeasure
 
@@ -86,9 +87,14 @@ def finite_values(values: Any, name: str) -> Array:
 def _checked(values: Any, measure: FuzzyMeasure) -> Array:
     if not isinstance(measure, FuzzyMeasure):
         raise TypeError(f"expected a Capacity or a LambdaMeasure, not {type(measure).__name__}")
-    columns = list(getattr(values, "columns", ()))
-    if set(columns) == set(measure.frame):
-        values = values[list(measure.frame)]  # a DataFrame, matched to the sources by name
+    if hasattr(values, "axes"):  # pandas, whose labels are matched to the sources
+        labels, names = list(values.axes[-1]), list(measure.frame)
+        if set(labels) == set(names):
+            values = values[names]
+        elif list(range(len(names))) not in (labels, names):
+            raise FrameError(
+                f"the values are named {preview(labels)}, and the sources {preview(names)}"
+            )
     array = finite_values(values, "the values")
     if array.shape[-1:] != (len(measure.frame),):
         raise BeliefError(

@@ -57,8 +57,10 @@ def exact_root(densities: Sequence[Any]) -> Any:
         pairs = a * b + a * c + b * c
         return (sympy.sqrt(pairs**2 - 4 * a * b * c * surplus) - pairs) / (2 * a * b * c)
     unknown = sympy.Symbol("lambda")
-    if any(has_symbols(density) or not density.is_Rational for density in positive):
+    if any(map(has_symbols, positive)):
         return unknown
+    if not all(density.is_Rational for density in positive):
+        return sympy.Float(float_root([float(density) for density in positive]))
     product = sympy.Poly(math.prod(1 + unknown * density for density in positive) - 1, unknown)
     return (product.quo(sympy.Poly(unknown)) - 1).real_roots()[-1]
 

@@ -42,7 +42,10 @@ def relation(
     """
     if variables is None:
         parameters = inspect.signature(predicate).parameters.values()
-        variables = [each.name for each in parameters if each.default is each.empty]
+        wanted = [each for each in parameters if each.default is each.empty]
+        variables = [each.name for each in wanted]
+        if any(each.kind is each.KEYWORD_ONLY for each in wanted):
+            raise BeliefError("the predicate must take its variables by position")
     frame = _frame(domains, variables)
     holds = np.array([bool(predicate(*values)) for values in product(*frame.domains.values())])
     if not holds.any():

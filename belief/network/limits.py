@@ -27,6 +27,6 @@ def check_focal_sets(choices: int, frame: ProductFrame) -> None:
     limit = min(MAX_FOCAL_SETS, MAX_FOCAL_BITS // len(frame))
     if min(choices, 1 << min(len(frame), 64)) > limit:
         raise LimitError(
-            f"the evidence on {preview(frame.variables, 30)} may have {choices:,} focal sets or "
-            f"more, and the limit there is {limit:,}; approximate() the masses on these variables"
+            f"the evidence on {preview(frame.variables, 30)} may have {choices:,} focal sets"
+            f", and the limit there is {limit:,}; approximate() the masses on these variables"
         )

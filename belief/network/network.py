@@ -127,7 +127,10 @@ class Network:
                 value = categorical(self._domains[variable], value)
             except FrameError as error:
                 raise FrameError(f"variable {variable!r}: {error}") from None
-        return value if isinstance(value.frame, ProductFrame) else on_variable(value, variable)
+        named = value if isinstance(value.frame, ProductFrame) else on_variable(value, variable)
+        if product_frame_of(named).variables != (variable,):
+            raise FrameError(f"the evidence for {variable!r} is about {named.frame!r}")
+        return named
 
     def _check_domains(self, m: MassFunction) -> None:
         for variable, domain in product_frame_of(m).domains.items():

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from belief.core.arithmetic import add_up, as_number, has_symbols
+import numpy as np
+
+from belief.core.arithmetic import add_up, as_number, checked_sum, has_symbols
 from belief.core.errors import BeliefError
 from belief.core.operations import AnyMass, build, intersect, unit_for
 from belief.core.tiny import times
@@ -15,10 +17,10 @@ __all__ = ["average", "murphy"]
 def average(sources: Sequence[AnyMass], weights: Sequence[Any] | None) -> Any:
     if weights is None:
         weights = [1] * len(sources)
-    if isinstance(weights, dict) or len(weights) != len(sources):
+    if np.shape(np.asarray(weights, dtype=object)) != (len(sources),):
         raise BeliefError(f"expected a list of {len(sources)} weights, one to a source: {weights}")
     numbers = [as_number(weight, "a weight") for weight in weights]
-    whole = sum(numbers)
+    whole = checked_sum(numbers, "the weights")
     if whole == 0 or any(not has_symbols(weight) and weight < 0 for weight in numbers):
         raise BeliefError(f"weights must not be negative, nor all zero: {numbers}")
     # Whole-number weights keep fractions exact, and would make fractions of whole-number masses.

@@ -5,24 +5,30 @@ is its dual, on the disjunctive weights.
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from math import floor, log
+from numbers import Rational
 from typing import Any
 
 import numpy as np
 
-from belief.core.arithmetic import require_numbers
+from belief.core.arithmetic import Arithmetic, require_numbers
 from belief.core.errors import LimitError
+from belief.core.in_blocks import in_blocks
 from belief.core.limits import MAX_TABLE_PAIRS
 from belief.core.mass_array import MassArray
+from belief.core.mass_function import MassFunction
 from belief.core.operations import AnyMass, build, complemented, intersect
-from belief.core.representations import EPSILON, require_mass_on
-from belief.core.tiny import scaled
+from belief.core.products.wide import narrow, widen_samples
+from belief.core.products.wide_tables import from_log_commonality
+from belief.core.representations import EPSILON, from_masses, require_mass_on
+from belief.core.tiny import logarithm, scaled
 from belief.rules.lattice import Lattice
 
 __all__ = ["bold", "cautious"]
 
 # Each step of the rule passes over the lattice several times.
+_SLOW_WORK = 10**6
 _MAX_WORK = MAX_TABLE_PAIRS // 10
 
 
@@ -38,21 +44,49 @@ def bold(sources: Sequence[Any]) -> Any:
     return complemented(_least_weights([complemented(m) for m in sources], "the bold rule"))
 
 
-def _least_weights(sources: Sequence[AnyMass], name: str) -> Any:
+def _least_weights(sources: Sequence[Any], name: str) -> Any:
     # Weights may exceed 1, but the least over the first source's never does. So the result is the
     # first source combined with true simple supports: nothing cancels, and no false set appears.
     for source in sources:
         require_numbers(source._focal.values(), name)
-    frame, lattice = sources[0].frame, Lattice(sources)
-    exact = not isinstance(next(iter(sources[0]._focal.values())), float | np.ndarray)
+    values = [value for source in sources for value in source._focal.values()]
+    exact = all(isinstance(value, Rational) for value in values)
+    if not exact and not isinstance(sources[0], MassArray):
+        sources = [source.to_float() for source in sources]
+    lattice = Lattice(sources)
+    return in_blocks(partial(_lowered, lattice, exact, name), sources, len(lattice.masks))
+
+
+def _lowered(lattice: Lattice, exact: bool, name: str, sources: Sequence[AnyMass]) -> Any:
+    frame = sources[0].frame
     steps = _exact_steps(lattice, sources) if exact else _float_steps(lattice, sources)
-    if len(steps) * len(lattice.masks) > _MAX_WORK:
+    work = len(steps) * len(lattice.masks)
+    if work > _SLOW_WORK and not exact and (result := _in_one_step(lattice, sources[0], steps)):
+        return result
+    if work > _MAX_WORK:
         raise LimitError(
             f"{name} would lower {len(steps):,} weights, each over {len(lattice.masks):,} sets, "
             f"and the limit on that product is {_MAX_WORK:,}; approximate() the sources"
         )
     supports = [build(frame, {mask: mass, frame._full: rest}) for mask, mass, rest in steps]
     return intersect([sources[0], *supports], normalize=False)
+
+
+def _in_one_step(lattice: Lattice, first: AnyMass, steps: list[tuple[int, Any, Any]]) -> Any:
+    """Through the result's commonalities; None unless every mass so found can be trusted."""
+    size = len(first.frame)
+    if isinstance(first, MassArray) or len(lattice.masks) < 1 << size:
+        return None
+    # q(B) falls by the weights of the sets that do not hold B: those whose complement meets it.
+    falls = np.zeros(1 << size)
+    for mask, _, rest in steps:
+        falls[first.frame._full ^ mask] = -logarithm(rest)
+    logarithms = lattice.log_commonality(first) - from_masses(falls, "plausibility")
+    table = from_log_commonality(logarithms[:, None] / np.log(2))
+    if table is None:
+        return None
+    wide = widen_samples(np.arange(1 << size, dtype=np.uint64)[None], *table)
+    return MassFunction._of_stored(first.frame, narrow(wide, size), Arithmetic.FLOAT)
 
 
 def _exact_steps(lattice: Lattice, sources: Sequence[AnyMass]) -> list[tuple[int, Any, Any]]:

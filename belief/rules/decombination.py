@@ -1,12 +1,16 @@
 """Taking a source back out of a combination, by dividing commonalities (Smets 1995)."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from belief.core.arithmetic import is_expression
 from belief.core.errors import InvalidMassError, check_choice
+from belief.core.in_blocks import in_blocks
 from belief.core.lazy import blockwise
+from belief.core.mass_function import MassFunction
 from belief.core.operations import AnyMass, aligned, build, complemented
 from belief.core.representations import require_mass_on, without_noise
 from belief.core.validation import checked_focal, checked_rows
@@ -42,6 +46,11 @@ def decombine(combined: AnyMass, source: AnyMass, rule: str = "dempster") -> Any
 
 def _divide(whole: AnyMass, part: AnyMass, *, normalize: bool) -> Any:
     lattice = Lattice([whole, part])
+    return in_blocks(partial(_quotient, lattice, normalize), [whole, part], len(lattice.masks))
+
+
+def _quotient(lattice: Lattice, normalize: bool, sources: Sequence[AnyMass]) -> Any:
+    whole, part = sources
     divisor = lattice.commonality(part)
     if np.any(divisor == 0):
         raise InvalidMassError("the source's mass on the frame is too small to divide by in floats")
@@ -53,7 +62,7 @@ def _divide(whole: AnyMass, part: AnyMass, *, normalize: bool) -> Any:
         masses, masks = masses[..., 1:], masks[1:]
     frame = whole.frame
     try:
-        if masses.ndim == 1:
+        if isinstance(whole, MassFunction):
             values = [v.cancel() if is_expression(v) else v for v in masses.tolist()]
             focal = checked_focal(frame, dict(zip(masks, values, strict=True)), normalize)
         else:

@@ -18,7 +18,7 @@ from belief.core.errors import LimitError
 from belief.core.limits import check_array_size
 from belief.core.mass_array import MassArray
 from belief.core.operations import AnyMass
-from belief.core.tiny import split
+from belief.core.tiny import logarithm
 from belief.core.transforms import butterfly, superset_moebius, superset_sum
 
 __all__ = ["Lattice"]
@@ -79,8 +79,7 @@ class Lattice:
         logarithms = np.log(np.where(small, 1, values) if values.ndim == 1 else values)
         if values.ndim == 1:
             for index in np.flatnonzero(small):
-                mantissa, exponent = split(m._total(self.masks[index], self.masks[-1], None))
-                logarithms[index] = np.log(mantissa) + exponent * np.log(2)
+                logarithms[index] = logarithm(m._total(self.masks[index], self.masks[-1], None))
         return logarithms
 
     def moebius(self, values: Values) -> Values:

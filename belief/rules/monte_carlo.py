@@ -20,6 +20,7 @@ from belief.core.limits import max_listed_pairs
 from belief.core.mass_function import MassFunction
 from belief.core.operations import aligned
 from belief.core.products.single import total_conflict
+from belief.core.tiny import logarithm
 
 __all__ = ["DempsterEstimate", "monte_carlo_dempster"]
 
@@ -72,8 +73,8 @@ def monte_carlo_dempster(
         raise LimitError(f"the limit on n_samples is {max_listed_pairs(size):,}")
     listed = [source.to_float() for source in listed]
     rng = np.random.default_rng(random_state)
-    with np.errstate(divide="ignore"):
-        log_contour = np.sum([np.log(source._spread(share=False)) for source in listed], axis=0)
+    # In logarithms throughout, since a mass may be below the range of floats.
+    log_contour = sum(_logarithms(source._spread(share=False)) for source in listed)
     if np.isneginf(log_contour).all():
         raise total_conflict()
     odds = np.exp(log_contour - log_contour.max())
@@ -81,9 +82,11 @@ def monte_carlo_dempster(
     drawn = np.repeat(to_words([frame._full], size), n_samples, axis=1)
     groups = np.split(drawn, counts.cumsum()[:-1], axis=1)
     for source in listed:
-        words, values = source._packed.listed
+        words, log_masses = to_words(source._focal, size), _logarithms(source._focal.values())
         for label in np.flatnonzero(counts).tolist():
-            odds_of_sets = np.cumsum(values * (words[label // 64] >> np.uint64(label % 64) & 1))
+            holds = words[label // 64] >> np.uint64(label % 64) & 1
+            log_odds = np.where(holds, log_masses, -np.inf)
+            odds_of_sets = np.cumsum(np.exp(log_odds - log_odds.max()))
             draws = rng.random(counts[label]) * odds_of_sets[-1]
             groups[label] &= words[:, odds_of_sets.searchsorted(draws, side="right")]
     weights = 1 / np.bitwise_count(drawn).sum(axis=0)
@@ -95,3 +98,7 @@ def monte_carlo_dempster(
         conflict=max(0.0, float(1 - agreement)),
         n_samples=int(n_samples),
     )
+
+
+def _logarithms(values: Iterable[float]) -> Any:
+    return np.array([logarithm(value) for value in values])

@@ -65,6 +65,14 @@ def test_decisions_equal_their_definitions(m, loss):
         assert [act for act in loss if many[act][0]] == expected
 
 
+def test_a_ruinous_act_does_not_blur_the_others():
+    m = MassFunction(["a", "b", "c"], {("a", "b"): 0.9, "c": 0.1})
+    loss = {"c": [1, 1, 0], "a": [0, 1, 1], "b": [1, 0, 1], "ruin": [1e15] * 3, "poor": [2] * 3}
+    assert bf.decide(m, loss) == "a"
+    assert bf.admissible_acts(m, loss) == ["c", "a", "b"]
+    assert bf.admissible_acts(m, loss, criterion="e_admissibility") == ["a", "b"]
+
+
 def test_rejection_keeps_labels_of_their_own_type():
     many = bf.simple_support([0, 1], 1, mass=np.array([0.1, 0.9]))
     assert bf.decide(many, reject_cost=0.2).tolist() == [bf.REJECT, 1]

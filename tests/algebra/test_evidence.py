@@ -14,7 +14,7 @@ from tests.oracle import FRAME, assert_masses, masses
 
 units = st.fractions(0, 1, max_denominator=6)
 four_units = st.lists(units, min_size=4, max_size=4).filter(any)
-PARTITION = {"a": [1, 2], "b": [3], "c": [4, 5], "d": 6}
+PARTITION = {"a": [1, 2], "b": [3], "c": np.array([4, 5]), "d": 6}
 
 
 @given(four_units)
@@ -165,6 +165,8 @@ A = bf.categorical(FRAME, "a")
             ),
             "limit",
         ),
+        (lambda: bf.from_counts(FRAME, [1e308] * 4), "too large"),
+        (lambda: bf.refine(A, [["a"]]), "a partition is"),
         (lambda: bf.random_mass(FRAME, n_focal=16), "n_focal"),
         (lambda: bf.condition(A, "b"), "total conflict"),
         (lambda: bf.decondition(A, "b"), "outside the subset"),

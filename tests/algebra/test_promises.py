@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy
 
 import belief as bf
 from belief import Frame, MassArray, MassFunction, combine
@@ -57,6 +58,45 @@ def test_masses_below_the_range_of_floats_survive_other_operations():
         assert (change(sure_a) & change(sure_b))["a"] == pytest.approx(0.5)
 
 
+def test_tiny_masses_reach_sympy_the_estimate_and_likelihoods():
+    sure = combine([FOR_A] * 2500)
+    certain = MassFunction(AB, {"b": sympy.Integer(1)})
+    for m in (sure, sure.simplify(), bf.discount(sure, reliability=sympy.Integer(1))):
+        assert float((m & certain)["b"]) == 1
+    estimate = bf.monte_carlo_dempster([sure, combine([FOR_B] * 2500)], random_state=0)
+    assert estimate.mass["a"] == pytest.approx(0.5, abs=0.02)
+    both = bf.from_likelihoods(AB, [1e200, 1e-200]) & bf.from_likelihoods(AB, [1e-200, 1e200])
+    assert both["a"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda many: combine([many, many], "pcr6"),
+        lambda many: bf.contextual_reinforce(many, reliability={"a": 1e-200}),
+        lambda many: bf.discount(combine([FOR_A] * 2500), reliability=np.ones(2)),
+        lambda many: MassArray.stack([bf.simple_support(AB, "a", mass=Fraction(1, 10**400))]),
+    ],
+)
+def test_an_array_never_underflows_in_silence(call):
+    with pytest.warns(bf.UnderflowWarning):
+        call(MassArray(AB, {"a": [1.0, 1.0], AB: 1e-200}))
+
+
+@pytest.mark.parametrize("kind", ["flat", "sparse", "discounted", "graded", "scattered"])
+def test_tables_with_exponents_equal_pairs_with_exponents(kind, monkeypatch):
+    table = skewed(9, 0, kind).to_dense()
+    table[[15, 300, 508]] = 1e-200
+    m = MassFunction.from_dense(range(9), table, rescale=True)
+    in_tables = combine([m, m, m], "conjunctive")
+    monkeypatch.setattr("belief.core.products.wide.MAX_DENSE_LABELS", 0)
+    by_pairs = combine([m, m, m], "conjunctive")
+    assert set(in_tables) == set(by_pairs)
+    assert [in_tables[s] / mass for s, mass in by_pairs.items()] == pytest.approx(
+        [1] * len(by_pairs), 1e-8
+    )
+
+
 def test_many_sources_in_an_array_are_right_and_warn_of_what_is_lost():
     with pytest.warns(bf.UnderflowWarning):
         m = combine([MassArray.stack([FOR_A, FOR_B])] * 1000 + [FOR_B] * 1000)
@@ -74,7 +114,7 @@ def test_underflow_among_many_focal_sets(size):
     assert len(m) == len(combine([*opening, wide, wide, against]))
 
 
-def test_underflow_in_full_tables(monkeypatch):
+def test_underflow_in_full_tables():
     frame = Frame(range(9))
     table = np.random.default_rng(0).random(512) * 10.0 ** (
         -25 * np.bitwise_count(np.arange(512)).astype(int)
@@ -142,7 +182,7 @@ def test_the_transform_route_gives_the_true_focal_sets(kind, either_path):
     )
 
 
-def test_a_thousand_focal_sets_on_twenty_labels(monkeypatch):
+def test_a_thousand_focal_sets_on_twenty_labels():
     first, second = (bf.random_mass(range(20), n_focal=1000, random_state=seed) for seed in (0, 1))
     expected = direct(first, second)
     np.testing.assert_allclose(
@@ -200,7 +240,11 @@ def test_too_many_focal_sets_are_refused():
     growing = [
         bf.simple_support(range(200), set(range(200)) - {label}, mass=0.5) for label in range(60)
     ]
-    for sources in (big, growing):
+    in_other_numbers = [
+        [bf.simple_support(range(200), m.focal_sets[0], mass=mass) for m in growing]
+        for mass in (Fraction(1, 2), [0.5, 0.4], 1e-200)
+    ]
+    for sources in (big, growing, *in_other_numbers):
         with pytest.raises(bf.LimitError, match=r"monte_carlo_dempster.*approximate"):
             combine(sources)
     assert bf.monte_carlo_dempster(growing, random_state=0).mass.plausibility(0) == pytest.approx(

@@ -76,6 +76,16 @@ def test_rules_that_divide_give_the_same_in_a_table(ms, monkeypatch):
     assert_masses(bf.decombine(combine(floats), first), combine(others), 1e-8)
 
 
+@given(ms=open_sources(most=15))
+def test_cautious_in_one_step_or_else_in_many(ms, monkeypatch):
+    monkeypatch.setattr("belief.rules.lattice.FEW_SETS", 0)
+    monkeypatch.setattr("belief.rules.cautious._SLOW_WORK", 0)
+    for each in (ms, [bf.random_mass(FRAME, random_state=len(ms[0])), *ms]):
+        assert_masses(
+            combine([m.to_float() for m in each], "cautious"), oracle.cautious(each), 1e-8
+        )
+
+
 @pytest.mark.parametrize("rule", ["dempster", "conjunctive", "disjunctive"])
 @given(m=masses(), source=masses(including=[FRAME, ()]))
 def test_decombination_undoes_combination(rule, m, source):

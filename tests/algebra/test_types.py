@@ -167,6 +167,29 @@ def test_arrays_broadcast_and_index():
         many["red"]
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda a, b: bf.combine([a, b], "dubois_prade").to_dense(),
+        lambda a, b: bf.combine([a, b], "cautious").to_dense(),
+        lambda a, b: bf.decombine(a & b, b).to_dense(),
+        lambda a, b: bf.conflict([a, b]),
+        lambda a, b: bf.decide(a & b) == "red",
+        lambda a, b: bf.discord(a & b) + bf.aggregate_uncertainty(a & b),
+    ],
+)
+def test_working_in_blocks_changes_nothing(call, monkeypatch):
+    many = MassArray.stack(bf.random_mass(RGB, random_state=seed) for seed in range(9))
+    whole = call(many[:, None], many)
+    monkeypatch.setattr("belief.core.in_blocks._VALUES_PER_BLOCK", 1)
+    np.testing.assert_allclose(call(many[:, None], many), whole, atol=1e-14)
+
+
+def test_a_table_that_sums_a_little_over_1_has_no_negative_conflict():
+    m = MassFunction(RGB, {"red": 0.6666667, "blue": 0.1666667, RGB: 0.1666667})
+    assert_masses(MassFunction.from_dense(RGB, m.to_dense("plausibility"), "plausibility"), m)
+
+
 def test_masses_cannot_be_changed_from_outside():
     table = np.array([0, 0.5, 0.25, 0.25])
     one, many = (cls.from_dense(["a", "b"], table) for cls in (MassFunction, MassArray))

@@ -3,6 +3,7 @@ from itertools import permutations
 
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
 from hypothesis import given
@@ -85,6 +86,8 @@ def test_exact_and_symbolic_lambda():
     for count in (3, 4):
         g = LambdaMeasure([Fraction(n, 20) for n in range(1, count + 1)])
         assert float(g.lambda_) == near(true_lambda([n / 20 for n in range(1, count + 1)]))
+    mixed = LambdaMeasure([sympy.Rational(1, 10), 0.1, 0.2, 0.25])
+    assert float(mixed.lambda_) == near(true_lambda([0.1, 0.1, 0.2, 0.25]))
     a, b, c, d = sympy.symbols("a:d", positive=True)
     g = LambdaMeasure([a, b, c])
     assert sympy.simplify(g({0, 1}) + c + g.lambda_ * c * g({0, 1})) == 1
@@ -139,6 +142,14 @@ def test_expectations_are_choquet_integrals(m, values):
     assert choquet_integral(values, belief) == near(bf.lower_expectation(m, values))
     assert choquet_integral(values, plausibility) == near(bf.upper_expectation(m, values))
     assert belief.shapley() == near({x: m.pignistic()[x] for x in FRAME})
+
+
+def test_pandas_labels_are_matched_by_name():
+    g = LambdaMeasure([0.1, 0.6], names=["price", "quality"])
+    table = pd.DataFrame({"quality": [1.0], "price": [0.0]})
+    assert choquet_integral(table, g)[0] == choquet_integral(table.iloc[0], g) == 0.6
+    with pytest.raises(bf.FrameError, match="'Price'"):
+        choquet_integral(table.rename(columns=str.title), g)
 
 
 def planted():

@@ -166,6 +166,7 @@ def test_soft_and_joint_evidence():
         (lambda: Network([RULE]).marginal("u", evidence={"z": 1}), "unknown variable 'z'"),
         (lambda: Network([RULE]).marginal("u", evidence={"v": 7}), "'v': unknown label 7"),
         (lambda: Network([RULE]).marginals(evidence={"u": 1, "v": 0}), "contradictory.*'u'"),
+        (lambda: Network([RULE]).marginal("u", evidence={"u": RULE}), "evidence for 'u' is about"),
         (lambda: relation(DOMAINS, lambda u, z: True), "unknown variable 'z'"),
         (lambda: relation(DOMAINS, lambda u: u > 1), "no values of 'u'"),
         (lambda: conditional_table(DOMAINS, "u", given="v", table={0: {0: 0.5}}), "row 0 of 'u'"),

@@ -39,6 +39,14 @@ def test_readings_are_formulas():
     assert r"\{a\} & $p$" in A.to_latex()
 
 
+def test_floats_and_sympy_numbers_mix_in_any_order():
+    ms = [bf.simple_support(FRAME, "b", mass=0.25), B.subs(POINT)]
+    for order in (ms, ms[::-1]):
+        oracle.assert_masses(
+            bf.combine(order, "cautious"), oracle.conjunctive([m.to_float() for m in ms])
+        )
+
+
 def test_fractions_stay_exact():
     m = bf.simple_support(FRAME, "a", mass=Fraction(1, 3))
     assert (m & m).pignistic()["b"] == Fraction(1, 9)

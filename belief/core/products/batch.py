@@ -1,6 +1,5 @@
 """The intersection product of many mass functions at once, on values shaped (sets, samples)."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,16 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from belief.core.bitsets import Words, row_blocks
-from belief.core.errors import UnderflowWarning
 from belief.core.jit import worth_compiling
-from belief.core.limits import MAX_DENSE_LABELS, check_array_size, max_listed_pairs
+from belief.core.limits import (
+    MAX_ARRAY_VALUES,
+    MAX_DENSE_LABELS,
+    check_array_size,
+    max_listed_pairs,
+)
 from belief.core.packed import Packed, smallest_positive
-from belief.core.products.pairs import intersections
+from belief.core.products.pairs import Lookahead, intersections
 from belief.core.products.tables import table_cost, table_product
 from belief.core.products.wide import wide_intersection, widen_samples
-from belief.core.tiny import SAFE
+from belief.core.tiny import SAFE, warn_of_underflow
 
-__all__ = ["Batch", "batch_intersection", "warn_of_underflow"]
+__all__ = ["Batch", "batch_intersection"]
 
 # A pair costs about this much of what it costs in a table, since samples go side by side.
 _VECTOR_PAIR_COST = 0.1
@@ -30,19 +33,14 @@ class Batch(NamedTuple):
     smallest: float  # no positive value is below it
 
 
-def warn_of_underflow() -> None:
-    warnings.warn(
-        "a mass in a MassArray fell below 2.2e-308, where floats underflow, and later evidence "
-        "cannot bring it back; pass all the sources to one combine(), or discount them",
-        UnderflowWarning,
-        stacklevel=2,
-    )
-
-
 def batch_intersection(operands: Sequence[Batch], size: int, *, normalize: bool) -> Batch:
     """The product of two or more ``operands``. Samples in total conflict ``normalize`` to zeros."""
     result = operands[0]
+    most = min(max_listed_pairs(size), MAX_ARRAY_VALUES // max(result.values.shape[1], 1))
+    lookahead = Lookahead(size, most)
     for done, operand in enumerate(operands[1:], 1):
+        if size > MAX_DENSE_LABELS and lookahead.is_due(len(result.values) * len(operand.values)):
+            lookahead.check([batch.words for batch in (result, *operands[done:])])
         if result.smallest * operand.smallest < SAFE:
             result = result._replace(smallest=smallest_positive(result.values))
             operand = operand._replace(smallest=smallest_positive(operand.values))
@@ -54,10 +52,17 @@ def batch_intersection(operands: Sequence[Batch], size: int, *, normalize: bool)
 
 
 def _wide_intersection(operands: Sequence[Batch], size: int, normalize: bool) -> Batch:
-    wide = (widen_samples(words, values) for words, values, _ in operands)
-    result = wide_intersection(wide, size, normalize=normalize)
-    values = result.floats()
-    if np.any((values < np.finfo(float).tiny) & (result.mantissas > 0)):
+    samples, lost = operands[0].values.shape[1], False
+    values = np.empty(0)
+    for block in row_blocks(samples, sum(len(each.values) for each in operands), 2**19):
+        wide = [widen_samples(words, rows[:, block]) for words, rows, _ in operands]
+        result = wide_intersection(wide, size, normalize=normalize)
+        if not block.start:
+            check_array_size(len(result.mantissas), samples)
+            values = np.empty((len(result.mantissas), samples))
+        values[:, block] = result.floats()
+        lost |= bool(np.any((values[:, block] < np.finfo(float).tiny) & (result.mantissas > 0)))
+    if lost:
         warn_of_underflow()
     return Batch(result.words, values, 0.0)
 

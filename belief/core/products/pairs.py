@@ -1,6 +1,7 @@
 """Which focal set of the result each pair of focal sets falls on."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -10,9 +11,10 @@ from numpy.typing import NDArray
 from belief.core.bitsets import Words
 from belief.core.limits import max_listed_pairs, too_many_pairs
 
-__all__ = ["intersections", "refuse_runaway"]
+__all__ = ["Lookahead", "intersections"]
 
 _ODD = 0x9E3779B97F4A7C15
+_LOOKAHEAD_PAIRS = 20_000
 _LOOKAHEAD_SAMPLE = 2**14
 
 
@@ -25,21 +27,31 @@ def intersections(first: Words, second: Words, size: int) -> tuple[Words, NDArra
     return _distinct(words, size)
 
 
-def refuse_runaway(reached: Words, remaining: Sequence[Words], size: int) -> None:
-    """Refuse now a combination that a later step would refuse after seconds of work.
+@dataclass
+class Lookahead:
+    """Refuses now a combination that a later step would refuse after seconds of work."""
 
-    Follows a sample of the focal sets through the remaining sources, and bounds the number of
-    focal sets from below by how rarely the sample repeats itself (Chao 1984).
-    """
-    rng = np.random.default_rng(0)
-    sample = reached[:, rng.integers(reached.shape[1], size=_LOOKAHEAD_SAMPLE)]
-    for source, following in pairwise(remaining):
-        sample &= source[:, rng.integers(source.shape[1], size=_LOOKAHEAD_SAMPLE)]
-        seen = np.bincount(np.bincount(_distinct(sample, size)[1]), minlength=3)
-        # Chance can hide a few repeats, so more are allowed for than were seen.
-        focal_sets = float(seen[1]) ** 2 / (4 * seen[2] + 16)
-        if focal_sets * following.shape[1] > max_listed_pairs(size):
-            raise too_many_pairs(focal_sets * following.shape[1], max_listed_pairs(size))
+    size: int
+    most_pairs: int
+    has_looked: bool = False
+
+    def is_due(self, pairs: int) -> bool:
+        return pairs > _LOOKAHEAD_PAIRS and not self.has_looked
+
+    def check(self, operands: Sequence[Words]) -> None:
+        """Follow a sample of the focal sets through the steps that are left.
+
+        How rarely the sample repeats itself bounds their number from below (Chao 1984).
+        """
+        self.has_looked, rng = True, np.random.default_rng(0)
+        sample = operands[0][:, rng.integers(operands[0].shape[1], size=_LOOKAHEAD_SAMPLE)]
+        for source, following in pairwise(operands[1:]):
+            sample &= source[:, rng.integers(source.shape[1], size=_LOOKAHEAD_SAMPLE)]
+            seen = np.bincount(np.bincount(_distinct(sample, self.size)[1]), minlength=3)
+            # Chance can hide a few repeats, so more are allowed for than were seen.
+            pairs = float(seen[1]) ** 2 / (4 * seen[2] + 16) * following.shape[1]
+            if pairs > self.most_pairs:
+                raise too_many_pairs(pairs, self.most_pairs)
 
 
 def _distinct(words: Words, size: int) -> tuple[Words, NDArray[np.intp]]:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from belief.core.arithmetic import Arithmetic, Focal, total
+from belief.core.bitsets import to_words
 from belief.core.errors import TotalConflictError
 from belief.core.limits import MAX_DENSE_LABELS, MAX_EXACT_PAIRS, max_listed_pairs, too_many_pairs
 from belief.core.packed import Packed, Stored, pack
-from belief.core.products.pairs import intersections, refuse_runaway
+from belief.core.products.pairs import Lookahead, intersections
 from belief.core.products.tables import table_cost, table_product
 from belief.core.products.wide import narrow, wide_intersection, widen
 from belief.core.tiny import SAFE, times
@@ -21,7 +22,6 @@ PYTHON_PAIRS = 400
 # A sum further from 1 than this is typed rounding, which must not compound over many steps.
 _DRIFT = 1e-13
 _SORTED_PAIR_COST = 8
-_LOOKAHEAD_PAIRS = 50_000
 _SMALL_TABLE = 13
 
 
@@ -58,15 +58,13 @@ def intersection(
 ) -> Stored:
     """The product of two or more ``operands``. Empty if ``normalize`` meets total conflict."""
     if arithmetic is not Arithmetic.FLOAT:
-        return _exact_intersection(operands, arithmetic, normalize)
-    result, done, looked_ahead = operands[0], 1, False
+        return _exact_intersection(operands, size, arithmetic, normalize)
+    result, done, lookahead = operands[0], 1, Lookahead(size, max_listed_pairs(size))
     while done < len(operands) and len(result):
         operand = operands[done]
         pairs = len(result) * len(operand)
-        if pairs > _LOOKAHEAD_PAIRS and size > MAX_DENSE_LABELS and not looked_ahead:
-            words = [pack(stored, size).listed[0] for stored in (result, *operands[done:])]
-            refuse_runaway(words[0], words[1:], size)
-            looked_ahead = True
+        if size > MAX_DENSE_LABELS and lookahead.is_due(pairs):
+            lookahead.check([pack(each, size).listed[0] for each in (result, *operands[done:])])
         if pairs <= PYTHON_PAIRS:
             result, steps = _small_step(_as_dict(result), _as_dict(operand), normalize), 1
         elif (run := _run_in_table(result, operands, done, size, normalize)) is not None:
@@ -93,7 +91,7 @@ def _beyond_floats(start: Stored, rest: Sequence[Stored], size: int, normalize: 
                 bound = smallest
             runs[-1].append(operand)
         rest = [intersection(run, size, Arithmetic.FLOAT, normalize=False) for run in runs]
-    wide = (widen(stored, size) for stored in (start, *rest))
+    wide = [widen(stored, size) for stored in (start, *rest)]
     return narrow(wide_intersection(wide, size, normalize=normalize), size)
 
 
@@ -113,10 +111,12 @@ def _dict_product(first: Focal, second: Focal, multiply: Any, keep_empty: bool) 
 
 
 def _exact_intersection(
-    operands: Sequence[Stored], arithmetic: Arithmetic, normalize: bool
+    operands: Sequence[Stored], size: int, arithmetic: Arithmetic, normalize: bool
 ) -> Focal:
-    result = _as_dict(operands[0])
-    for operand in operands[1:]:
+    result, lookahead = _as_dict(operands[0]), Lookahead(size, MAX_EXACT_PAIRS)
+    for done, operand in enumerate(operands[1:], 1):
+        if lookahead.is_due(len(result) * len(operand)):
+            lookahead.check([to_words(_as_dict(each), size) for each in (result, *operands[done:])])
         if len(result) * len(operand) > MAX_EXACT_PAIRS:
             raise too_many_pairs(len(result) * len(operand), MAX_EXACT_PAIRS)
         result = _dict_product(result, _as_dict(operand), None, not normalize)

@@ -10,18 +10,28 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from belief.core.bitsets import positions, row_blocks
+from belief.core.bitsets import row_blocks
 from belief.core.limits import MAX_TABLE_PAIRS, too_many_pairs
 from belief.core.packed import Packed
 from belief.core.transforms import subset_sum, superset_moebius, superset_sum
 
-__all__ = ["check_cost", "halving_cost", "halving_product", "table_cost", "table_product"]
+__all__ = [
+    "TRUSTED_SHARE",
+    "check_cost",
+    "halving_cost",
+    "halving_product",
+    "has_no_pair",
+    "repair_cost",
+    "supersets_of",
+    "table_cost",
+    "table_product",
+]
 
 Table = NDArray[Any]
 
 # An entry's error is at most about 3K × 1.1e-16 times the sum of the commonalities that went into
 # it. Trusting it above this share of the sum bounds its relative error by 1e-8; 1e-12 is typical.
-_TRUSTED_SHARE = 1e-6
+TRUSTED_SHARE = 1e-6
 _HEAVY_SETS = 8
 
 
@@ -51,17 +61,16 @@ def table_product(first: Packed, second: Packed) -> Table:
     a, b = first.table(), second.table()
     other_cost = min(pairs, halving_cost(size))
     result, doubtful = _through_commonalities(a, b)
-    if _repair_cost(doubtful, size) > _transform_cost(size) and pairs < 4**size:
-        # The same route on indicators counts pairs in whole numbers, and so has no rounding.
-        empty = superset_moebius(superset_sum(a > 0) * superset_sum(b > 0))[doubtful] == 0
+    if repair_cost(doubtful, size) > _transform_cost(size) and pairs < 4**size:
+        empty = has_no_pair(a, b)[doubtful]
         result[doubtful[empty]] = 0
         doubtful = doubtful[~empty]
-    if _repair_cost(doubtful, size) > 4 * _transform_cost(size):
+    if repair_cost(doubtful, size) > 4 * _transform_cost(size):
         doubtful = _retry_without_heavy_sets(first, second, result, doubtful)
-    repair_cost = _repair_cost(doubtful, size)
-    check_cost(min(repair_cost, other_cost))
-    if repair_cost <= other_cost:
-        result[doubtful] = [_one_entry(a, b, mask, size) for mask in doubtful.tolist()]
+    cost = repair_cost(doubtful, size)
+    check_cost(min(cost, other_cost))
+    if cost <= other_cost:
+        result[doubtful] = [_one_entry(a, b, mask) for mask in doubtful.tolist()]
         return result
     if pairs <= other_cost:
         return _direct_product(first, second)
@@ -86,6 +95,18 @@ def halving_product(a: Table, b: Table, add: np.ufunc, multiply: np.ufunc) -> Ta
     return np.vstack([add(parts[1], parts[2]), parts[0]])
 
 
+def has_no_pair(a: Table, b: Table) -> Table:
+    """Where the product is truly zero. Counting pairs takes whole numbers, which do not round."""
+    return np.asarray(superset_moebius(superset_sum(a > 0) * superset_sum(b > 0)) == 0)
+
+
+def supersets_of(mask: int, table: Table) -> Table:
+    """The entries of the sets that hold ``mask``, as a table over the other labels."""
+    size = len(table).bit_length() - 1
+    index = tuple(1 if mask >> bit & 1 else slice(None) for bit in reversed(range(size)))
+    return np.ravel(table.reshape((2,) * size)[index])
+
+
 def _direct_product(first: Packed, second: Packed) -> Table:
     (few, x), (many, y) = (packed.listed for packed in sorted([first, second], key=len))
     rows, columns = few[0].view(np.int64), many[0].view(np.int64)
@@ -103,7 +124,7 @@ def _through_commonalities(a: Table, b: Table, added: Table | None = None) -> tu
     if added is not None:
         result += added
     bound = superset_sum(commonality)
-    bound *= _TRUSTED_SHARE
+    bound *= TRUSTED_SHARE
     return result, np.flatnonzero(result < bound)
 
 
@@ -131,15 +152,11 @@ def _heavy_and_light(packed: Packed) -> tuple[Packed, Packed]:
     return heavy, light
 
 
-def _repair_cost(doubtful: Table, size: int) -> float:
+def repair_cost(doubtful: Table, size: int) -> float:
     free = size - np.bitwise_count(doubtful).astype(float)
     return float(np.sum(10_000 + (1 + 0.1 * free) * np.exp2(free)))
 
 
-def _one_entry(a: Table, b: Table, mask: int, size: int) -> float:
+def _one_entry(a: Table, b: Table, mask: int) -> float:
     """Both sets must hold ``mask``, and beyond it the second must lie outside the first."""
-    index: list[Any] = [slice(None)] * size
-    for bit in positions(mask):
-        index[size - 1 - bit] = 1
-    x, y = (table.reshape((2,) * size)[tuple(index)].ravel() for table in (a, b))
-    return float(np.sum(x * subset_sum(y)[::-1]))
+    return float(np.sum(supersets_of(mask, a) * subset_sum(supersets_of(mask, b))[::-1]))
