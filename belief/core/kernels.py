@@ -4,14 +4,18 @@ Loops run over slices from zero, which spares numba its test for negative indice
 use vector instructions.
 """
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import Any
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from belief.core.jit import kernel
 
-__all__ = ["multiply_samples", "transform"]
+__all__ = ["add_products", "multiply_samples", "transform"]
 
 Array = NDArray[Any]
 
@@ -19,6 +23,7 @@ Array = NDArray[Any]
 _CACHE_BITS = (12, 15)
 _SAMPLES_PER_BLOCK = 256
 _SCRATCH_VALUES = 2**20
+_PAIRS_PER_THREAD = 4_000_000
 
 
 def transform(values: Array, size: int, sign: float, supersets: bool) -> Array:
@@ -102,49 +107,86 @@ def _higher_bits(x: Array, first: int, last: int, sign: float, supersets: bool) 
         bit += bits
 
 
+def add_products(rows: Array, x: Array, columns: Array, y: Array, table: Array) -> None:
+    """``table[a & b] += x[a] * y[b]`` over the bitmasks a of ``rows`` and b of ``columns``."""
+    _add_products(*(np.array(part) for part in (rows, x, columns, y)), table)
+
+
+@kernel
+def _add_products(rows: Array, x: Array, columns: Array, y: Array, table: Array) -> None:
+    for i in range(len(rows)):
+        row, mass = rows[i], x[i]
+        for j in range(len(columns)):
+            table[row & columns[j]] += mass * y[j]
+
+
 def multiply_samples(first: Array, second: Array, pairs: Array, result: Array) -> None:
     """``result[t] = Σ first[i] * second[j]`` over the rows (i, j, t) of ``pairs``.
 
     Each sample is then scaled to sum to 1, unless it is all zeros.
     """
-    sets = len(first) + len(second) + len(result)
-    width = max(1, min(_SAMPLES_PER_BLOCK, result.shape[1], _SCRATCH_VALUES // sets))
-    scratch = np.empty((sets + 1, width))
-    rows = pairs + np.cumsum([0, len(first), len(second)])
+    sets, samples = len(first) + len(second) + len(result), result.shape[1]
+    width = max(1, min(_SAMPLES_PER_BLOCK, samples, _SCRATCH_VALUES // sets))
+    rows = pairs[np.argsort(pairs[:, 2], kind="stable")] + np.cumsum([0, len(first), len(second)])
     # Read-only views give every caller the same array types, and so fewer compilations.
     first, second = np.broadcast_to(first, first.shape), np.broadcast_to(second, second.shape)
-    _multiply_samples(first, second, rows, result, scratch)
+
+    def run(start: int, stop: int) -> None:
+        _multiply_samples(first, second, rows, result, np.empty((sets + 1, width)), start, stop)
+
+    _in_threads(run, samples, len(pairs) * samples // _PAIRS_PER_THREAD)
+
+
+def _in_threads(run: Callable[[int, int], None], count: int, worthwhile: int) -> None:
+    """Share ``range(count)`` among threads of its own, which stay safe across a fork."""
+    threads = max(1, min(worthwhile, numba.config.NUMBA_NUM_THREADS))
+    edges = [count * part // threads for part in range(threads + 1)]
+    with ThreadPoolExecutor(threads) as pool:
+        others = [pool.submit(run, *edge) for edge in pairwise(edges[1:])]
+        run(edges[0], edges[1])
+        for other in others:
+            other.result()
 
 
 @kernel
 def _multiply_samples(
-    first: Array, second: Array, rows: Array, result: Array, scratch: Array
+    first: Array, second: Array, rows: Array, result: Array, scratch: Array, begin: int, end: int
 ) -> None:
     inputs, totals = len(first) + len(second), scratch[-1]
-    for start in range(0, result.shape[1], len(totals)):
-        count = min(len(totals), result.shape[1] - start)
+    for start in range(begin, end, len(totals)):
+        count = min(len(totals), end - start)
         for row in range(len(scratch)):
             z = scratch[row]
             if row < len(first):
                 left = first[row, start:]
-                for sample in range(count):
-                    z[sample] = left[sample]
+                for n in range(count):
+                    z[n] = left[n]
             elif row < inputs:
                 right = second[row - len(first), start:]
-                for sample in range(count):
-                    z[sample] = right[sample]
+                for n in range(count):
+                    z[n] = right[n]
             else:
-                for sample in range(count):
-                    z[sample] = 0.0
-        for pair in range(len(rows)):
-            x, y, z = scratch[rows[pair, 0]], scratch[rows[pair, 1]], scratch[rows[pair, 2]]
-            for sample in range(count):
-                z[sample] += x[sample] * y[sample]
+                for n in range(count):
+                    z[n] = 0.0
+        at = 0
+        while at < len(rows):
+            a, b, z = scratch[rows[at, 0]], scratch[rows[at, 1]], scratch[rows[at, 2]]
+            # Three pairs with one target save two loads and stores of it.
+            if at + 2 < len(rows) and rows[at + 2, 2] == rows[at, 2]:
+                c, d = scratch[rows[at + 1, 0]], scratch[rows[at + 1, 1]]
+                e, f = scratch[rows[at + 2, 0]], scratch[rows[at + 2, 1]]
+                for n in range(count):
+                    z[n] += a[n] * b[n] + c[n] * d[n] + e[n] * f[n]
+                at += 3
+            else:
+                for n in range(count):
+                    z[n] += a[n] * b[n]
+                at += 1
         for row in range(len(result)):
             z = scratch[inputs + row]
-            for sample in range(count):
-                totals[sample] += z[sample]
+            for n in range(count):
+                totals[n] += z[n]
         for row in range(len(result)):
             z, target = scratch[inputs + row], result[row, start:]
-            for sample in range(count):
-                target[sample] = z[sample] / (totals[sample] if totals[sample] > 0 else 1.0)
+            for n in range(count):
+                target[n] = z[n] / (totals[n] if totals[n] > 0 else 1.0)

@@ -25,7 +25,7 @@ Array = NDArray[Any]
 
 # Up to here, comparing every two sources across many rows is faster than sorting each row.
 _COMPARED_SOURCES = 16
-_CELLS_PER_BLOCK = 2**16
+_CELLS_PER_BLOCK = 2**17
 
 
 def sugeno_integral(values: Any, measure: FuzzyMeasure) -> Any:

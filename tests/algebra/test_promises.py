@@ -182,7 +182,7 @@ def test_the_transform_route_gives_the_true_focal_sets(kind, either_path):
     )
 
 
-def test_a_thousand_focal_sets_on_twenty_labels():
+def test_a_thousand_focal_sets_on_twenty_labels(either_path):
     first, second = (bf.random_mass(range(20), n_focal=1000, random_state=seed) for seed in (0, 1))
     expected = direct(first, second)
     np.testing.assert_allclose(

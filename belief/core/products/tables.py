@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from belief.core.bitsets import row_blocks
+from belief.core.jit import worth_compiling
 from belief.core.limits import MAX_TABLE_PAIRS, too_many_pairs
 from belief.core.packed import Packed
 from belief.core.transforms import subset_sum, superset_moebius, superset_sum
@@ -56,7 +57,8 @@ def check_cost(cost: float) -> None:
 def table_product(first: Packed, second: Packed) -> Table:
     """The intersection product as a new table, with exact zeros and no negative entry."""
     size, pairs = first.size, len(first) * len(second)
-    if pairs + 0.5 * 2.0**size <= _transform_cost(size):
+    # With few pairs to a subset, the transforms also have true zeros to find and entries to mend.
+    if pairs + 0.5 * 2.0**size <= _transform_cost(size) * (3 if pairs < 100 << size else 1):
         return _direct_product(first, second)
     a, b = first.table(), second.table()
     other_cost = min(pairs, halving_cost(size))
@@ -109,8 +111,13 @@ def supersets_of(mask: int, table: Table) -> Table:
 
 def _direct_product(first: Packed, second: Packed) -> Table:
     (few, x), (many, y) = (packed.listed for packed in sorted([first, second], key=len))
-    rows, columns = few[0].view(np.int64), many[0].view(np.int64)
     table = np.zeros(1 << first.size)
+    if worth_compiling(5e-9 * len(x) * len(y)):
+        from belief.core.kernels import add_products
+
+        add_products(few[0], x, many[0], y, table)
+        return table
+    rows, columns = few[0].view(np.int64), many[0].view(np.int64)
     for block in row_blocks(len(x), len(y), 2**14):
         np.add.at(table, (rows[block, None] & columns).ravel(), (x[block, None] * y).ravel())
     return table

@@ -1,0 +1,42 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import belief as bf
+from belief.core import jit
+
+
+def test_only_large_jobs_add_up_to_loading_numba(monkeypatch):
+    monkeypatch.setattr(jit, "_spent", 0.0)
+    assert not any(jit.worth_compiling(1e-5) for _ in range(100_000))
+    assert [jit.worth_compiling(0.05) for _ in range(3)] == [False, False, True]
+    assert not jit.worth_compiling(1e-5)
+
+
+def test_samples_shared_among_threads(either_path):
+    tables = np.random.default_rng(0).dirichlet(np.ones(16), size=(2, 40_001))
+    first, second = (bf.MassArray.from_dense(range(4), table) for table in tables)
+    np.testing.assert_allclose(
+        bf.combine([first, second], "conjunctive").to_dense("commonality"),
+        first.to_dense("commonality") * second.to_dense("commonality"),
+    )
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    source = Path(bf.__file__).parent
+    shutil.copytree(source, tmp_path / "belief", ignore=shutil.ignore_patterns("__pycache__"))
+    # A file in the folder's place stops even a user who may write anywhere.
+    (blocked := tmp_path / "belief" / "core" / "__pycache__").touch()
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    script = (
+        "import sys, belief; from belief.core import jit; jit.LOAD_SECONDS = 0\n"
+        "m = belief.random_mass(range(10), n_focal=50, random_state=0)\n"
+        "print(round((m & m).belief(m.frame), 9), sys.modules['belief.core.kernels'].__file__)"
+    )
+    command, environment = [sys.executable, "-c", script], os.environ | homes
+    output = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    assert output.startswith(f"1.0 {tmp_path.resolve()}")
