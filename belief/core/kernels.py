@@ -109,7 +109,8 @@ def _higher_bits(x: Array, first: int, last: int, sign: float, supersets: bool) 
 
 def add_products(rows: Array, x: Array, columns: Array, y: Array, table: Array) -> None:
     """``table[a & b] += x[a] * y[b]`` over the bitmasks a of ``rows`` and b of ``columns``."""
-    _add_products(*(np.array(part) for part in (rows, x, columns, y)), table)
+    # Copies are all contiguous and writable, which means one compilation.
+    _add_products(rows.copy(), x.copy(), columns.copy(), y.copy(), table)
 
 
 @kernel

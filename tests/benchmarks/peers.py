@@ -96,11 +96,15 @@ def main():
     for (name, (make, operation)), with_peer in zip(WORKLOADS.items(), PEERS, strict=True):
         inputs = make(1)
         peer, ours = with_peer(*inputs), lambda f=operation, x=inputs: f(*x)
-        times = []
-        for jit.LOAD_SECONDS in (float("inf"), 0.0):
-            check_agreement(ours(), peer.masses(peer.call()))
-            times.append(best_seconds(ours))
-        theirs = best_seconds(peer.call, budget=2)
+        rounds = []
+        # In turns, so that a slow spell of the machine falls on both sides.
+        for _ in range(4):
+            times = []
+            for jit.LOAD_SECONDS in (float("inf"), 0.0):
+                check_agreement(ours(), peer.masses(peer.call()))
+                times.append(best_seconds(ours))
+            rounds.append([*times, best_seconds(peer.call)])
+        *times, theirs = np.min(rounds, axis=0)
         milliseconds = [1e3 * t for t in (theirs, times[1], first_call_seconds(name))]
         ratios = [f"{theirs / time:.1f}×" for time in reversed(times)]
         rows.append([name, f"{peer.name} {version(peer.name)}", *milliseconds, *ratios])
