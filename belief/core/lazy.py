@@ -1,7 +1,7 @@
 """Letting a function of masses run lazily when some of its samples are in Dask arrays."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, ValuesView
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -26,7 +26,9 @@ def blockwise(*per_sample: str) -> Callable[[Function], Function]:
         @wraps(function)
         def wrapper(*args: Any, **options: Any) -> Any:
             if "dask.array" in sys.modules:
-                args = tuple(list(arg) if isinstance(arg, Iterator) else arg for arg in args)
+                args = tuple(
+                    list(arg) if isinstance(arg, Iterator | ValuesView) else arg for arg in args
+                )
                 if _holds_lazy(args) or _holds_lazy(options):
                     from belief.core.blocks import map_samples
 

@@ -98,8 +98,8 @@ def aligned(sources: Iterable[AnyMass]) -> list[Any]:
     if any(source._frame is not frame for source in listed):
         frame = common_frame([source._frame for source in listed])
         listed = [source._on(frame) for source in listed]
-    if any(type(source) is MassArray for source in listed):
-        listed = [m if type(m) is MassArray else MassArray._of(frame, m._focal) for m in listed]
+    if any(isinstance(source, MassArray) for source in listed):
+        listed = [m if isinstance(m, MassArray) else MassArray._of(frame, m._focal) for m in listed]
         broadcast_shape([source.shape for source in listed])
     elif len(kinds := {source._arithmetic for source in listed}) > 1:
         if Arithmetic.SYMBOLIC in kinds:

@@ -22,6 +22,7 @@ CALLS = {
     "operators": lambda a, b, p: (PRIOR & a) | b[0],
     "belief": lambda a, b, p: (a & b).belief({"land", "ice"}),
     "conflict": lambda a, b, p: bf.conflict(m for m in (a, b)),
+    "from a dict": lambda a, b, p: bf.combine({"a": a, "b": b}.values(), "pcr6"),
     "by source": lambda a, b, p: bf.conflict_by_source([a, b, PRIOR]),
     "pignistic": lambda a, b, p: a.pignistic(),
     "dense": lambda a, b, p: a[1:4].to_dense("commonality"),
