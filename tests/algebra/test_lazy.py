@@ -100,3 +100,15 @@ def test_on_a_local_cluster():
         found = bf.decide(a & b).compute()
     a, b, _ = inputs(lambda values, chunks: values)
     assert (found == bf.decide(a & b)).all()
+
+
+def test_masses_near_underflow_add_no_false_focal_sets():
+    m = bf.random_mass(range(8), n_focal=155, random_state=0)
+    # No focal set is the frame, so neither is any intersection.
+    columns = {subset: np.full(2, mass) for subset, mass in m.items() if len(subset) < 8}
+    columns[m.focal_sets[0]][0] = 1e-200
+    eager = MassArray(m.frame, columns, rescale=True)
+    lazy = MassArray(m.frame, {s: da.from_array(values, 1) for s, values in eager.items()})
+    assert set((eager & eager).focal_sets) == set(eager[0] & eager[0])
+    found = (lazy & lazy).to_dense().compute(scheduler="synchronous")
+    np.testing.assert_allclose(found, (eager & eager).to_dense(), rtol=1e-8)

@@ -53,18 +53,20 @@ def batch_intersection(operands: Sequence[Batch], size: int, *, normalize: bool)
 
 def _wide_intersection(operands: Sequence[Batch], size: int, normalize: bool) -> Batch:
     samples, lost = operands[0].values.shape[1], False
-    values = np.empty(0)
     for block in row_blocks(samples, sum(len(each.values) for each in operands), 2**19):
         wide = [widen_samples(words, rows[:, block]) for words, rows, _ in operands]
         result = wide_intersection(wide, size, normalize=normalize)
+        has_mass = result.mantissas > 0
         if not block.start:
-            check_array_size(len(result.mantissas), samples)
-            values = np.empty((len(result.mantissas), samples))
+            check_array_size(len(has_mass), samples)
+            values, focal = np.empty((len(has_mass), samples)), np.zeros(len(has_mass), dtype=bool)
         values[:, block] = result.floats()
-        lost |= bool(np.any((values[:, block] < np.finfo(float).tiny) & (result.mantissas > 0)))
+        focal |= has_mass.any(axis=1)
+        lost |= bool(np.any((values[:, block] < np.finfo(float).tiny) & has_mass))
     if lost:
         warn_of_underflow()
-    return Batch(result.words, values, 0.0)
+    # A product in a table has a row for every subset, focal or not.
+    return Batch(result.words[:, focal], values if focal.all() else values[focal], 0.0)
 
 
 def _product(first: Batch, second: Batch, size: int, normalize: bool) -> tuple[Words, NDArray[Any]]:
