@@ -18,12 +18,21 @@ __all__ = [
     "encoding_option",
     "json_option",
     "refuse_to_overwrite",
+    "seed_option",
     "table",
 ]
 
 FILE = click.Path(dir_okay=False)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(0, 2**32 - 1),
+    default=0,
+    show_default=True,
+    metavar="INTEGER",
+    help="Seeds whatever is drawn at random.",
+)
 encoding_option = click.option("--encoding", help="Of the tables, if not Unicode or Windows-1252.")
 
 

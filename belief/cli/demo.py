@@ -1,12 +1,13 @@
 """``belief demo``: fuse five neural networks on scikit-learn's bundled handwritten digits."""
 
-import json
 import warnings
 from typing import Any
 
 import click
 import numpy as np
 from numpy.typing import NDArray
+
+from belief.cli.common import echo_json, json_option, seed_option
 
 __all__ = ["demo"]
 
@@ -29,15 +30,8 @@ METHODS: tuple[tuple[str, str, dict[str, str]], ...] = (
 
 
 @click.command()
-@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the tables.")
-@click.option(
-    "--seed",
-    type=click.IntRange(0, 2**32 - 1),
-    default=0,
-    show_default=True,
-    metavar="INTEGER",
-    help="Seeds the split, the networks and the combiners.",
-)
+@json_option
+@seed_option
 def demo(as_json: bool, seed: int) -> None:
     """Fuse five digit classifiers, and compare the methods.
 
@@ -50,7 +44,10 @@ def demo(as_json: bool, seed: int) -> None:
       belief demo --seed 1
     """
     report = run_demo(seed)
-    click.echo(json.dumps(report, indent=2) if as_json else format_report(report))
+    if as_json:
+        echo_json(report)
+    else:
+        click.echo(format_report(report))
 
 
 def feature_sets(images: NDArray) -> dict[str, NDArray]:
@@ -99,7 +96,6 @@ def run_demo(seed: int) -> dict[str, Any]:
 
     single = (test_scores.argmax(axis=2) == y[test, None]).mean(axis=0)
     return {
-        "version": 1,
         "seed": seed,
         "train_samples": len(train),
         "test_samples": len(test),

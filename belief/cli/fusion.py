@@ -19,6 +19,7 @@ from belief.cli.common import (
     encoding_option,
     json_option,
     refuse_to_overwrite,
+    seed_option,
 )
 from belief.core.errors import BeliefError, check_choice
 from belief.core.frame import preview
@@ -30,10 +31,6 @@ __all__ = ["compare", "fit", "predict"]
 
 # With more scores than this, fitting is long enough to announce.
 _LONG_FIT = 100_000
-
-seed_option = click.option(
-    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="INTEGER"
-)
 
 
 def score_options(command: Callable[..., Any]) -> Any:

@@ -161,10 +161,15 @@ def total(values: Collection[Number]) -> Number:
 
 def checked_sum(values: Collection[Number], name: str) -> Number:
     """The sum of a user's numbers, which may be so large that it overflows."""
-    with np.errstate(over="ignore"):
-        if np.any(sum(values) == math.inf):
-            raise BeliefError(f"{name} are too large to add up; scale them down")
-    return total(values)
+    try:
+        with np.errstate(over="ignore"):
+            result = total(values)
+    except OverflowError:
+        result = math.inf
+    overflowed = np.isposinf(result).any() if isinstance(result, np.ndarray) else result == math.inf
+    if overflowed:
+        raise BeliefError(f"{name} are too large to add up; scale them down")
+    return result
 
 
 def ratio(numerator: Number, denominator: Number) -> Number:

@@ -76,10 +76,10 @@ def from_membership(bits: NDArray[np.bool_]) -> list[int]:
     return _from_byte_rows(np.packbits(bits, axis=1, bitorder="little"))
 
 
-def row_blocks(rows: int, width: int, cells: int = 2**20) -> Iterator[slice]:
+def row_blocks(rows: int, width: int, cells: int = 2**20, fewest: int = 1) -> Iterator[slice]:
     """Slices of ``rows`` that hold about ``cells`` values each, to bound temporary arrays."""
-    step = max(1, cells // max(width, 1))
-    return (slice(start, start + step) for start in range(0, rows, step))
+    step = max(fewest, cells // max(width, 1))
+    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
 
 
 def pull_back(masks: Iterable[int], size: int, origin: NDArray[np.intp]) -> list[int]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from belief.core.bitsets import row_blocks
 from belief.core.errors import InvalidMassError
 from belief.core.limits import check_array_size
 from belief.core.mass_array import MassArray, broadcast_shape
@@ -25,12 +26,12 @@ def in_blocks(function: Callable[[Sequence[Any]], Any], sources: Sequence[Any], 
     if not isinstance(sources[0], MassArray):
         return function(sources)
     shape = broadcast_shape([m.shape for m in sources])
-    samples, step = prod(shape), max(_FEWEST_SAMPLES, _VALUES_PER_BLOCK // width)
-    if samples <= step:
+    samples = prod(shape)
+    blocks = list(row_blocks(samples, width, _VALUES_PER_BLOCK, _FEWEST_SAMPLES))
+    if len(blocks) <= 1:
         return function(sources)
     rows: dict[Any, Any] = {}
-    for start in range(0, samples, step):
-        block = slice(start, min(start + step, samples))
+    for block in blocks:
         at = np.unravel_index(np.arange(block.start, block.stop), shape)
         parts = [m._of_rows(m.frame, m._masks, m._broadcast(shape)[:, *at]) for m in sources]
         try:

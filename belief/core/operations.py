@@ -119,7 +119,7 @@ def intersect(
         listed = aligned([*listed, MassFunction._of(frame, {frame._full: 1})])
     if isinstance(listed[0], MassArray):
         return _intersect_arrays(listed, normalize, on_total_conflict)
-    arithmetic = max(source._arithmetic for source in listed)
+    arithmetic = listed[0]._arithmetic
     operands = [source._stored for source in listed]
     stored = intersection(operands, len(frame), arithmetic, normalize=normalize)
     if normalize and not len(stored):

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from belief.core.bitsets import row_blocks
+
 __all__ = [
     "blocks",
     "class_accuracies",
@@ -21,8 +23,7 @@ MIN_BLOCK_ROWS = 128
 
 def blocks(n_rows: int, values_per_row: int) -> Iterator[slice]:
     """Slices that cover the rows; one empty slice if there are none."""
-    step = max(BLOCK_VALUES // values_per_row, MIN_BLOCK_ROWS)
-    return (slice(start, start + step) for start in range(0, max(n_rows, 1), step))
+    return row_blocks(max(n_rows, 1), values_per_row, BLOCK_VALUES, MIN_BLOCK_ROWS)
 
 
 def vote_shares(scores: NDArray) -> NDArray:

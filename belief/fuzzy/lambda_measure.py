@@ -16,6 +16,7 @@ from belief.core.bitsets import positions
 from belief.core.errors import BeliefError
 from belief.core.limits import check_dense
 from belief.core.mass_function import MassFunction
+from belief.core.tiny import as_expression
 from belief.fuzzy.lambda_root import exact_root, float_root
 from belief.fuzzy.measure import FuzzyMeasure
 
@@ -42,9 +43,7 @@ class LambdaMeasure(FuzzyMeasure):
         whole_numbers = all(type(number) is int for number in numbers)
         self._is_exact = arithmetic_of(numbers) is not Arithmetic.FLOAT and not whole_numbers
         if self._is_exact:
-            from sympy import S
-
-            self._densities = tuple(S.One * number for number in numbers)
+            self._densities = tuple(map(as_expression, numbers))
             self._lambda = exact_root(self._densities)
         else:
             self._densities = tuple(map(float, numbers))

@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from typing import Any
 
+from belief.core.arithmetic import SUM_TOLERANCE
 from belief.core.errors import BeliefError
 from belief.core.frame import Frame, FrameLike, as_frame, preview
 from belief.core.mass_function import MassFunction
@@ -65,7 +66,7 @@ def _put_sets_first(table: Table) -> None:
         for column in range(len(table.header))
     ]
     worded = [column for column, values in enumerate(numbers) if set(values) == {None}]
-    is_source = None not in numbers[0] and abs(sum(numbers[0]) - 1) <= 1e-6
+    is_source = None not in numbers[0] and abs(sum(numbers[0]) - 1) <= SUM_TOLERANCE
     if len(worded) == 1 and is_source and not table.is_index(0):
         table.move_to_front(worded[0])
 
@@ -76,7 +77,7 @@ def _column_of_sets(table: Table) -> int:
     while column + 2 < len(table.header) and all(map(str.isdigit, table.column(column))):
         following = [parse_number(cell) for cell in table.column(column + 1) if cell not in BLANKS]
         is_text = all(value is None for value in following)
-        holds_sets = None in following or abs(sum(following) - 1) > 1e-6
+        holds_sets = None in following or abs(sum(following) - 1) > SUM_TOLERANCE
         if not following or not (is_text or (table.is_index(column) and holds_sets)):
             break
         column += 1
@@ -88,7 +89,7 @@ def _is_total(table: Table, first: int) -> bool:
     is_named = label.casefold().rstrip(":") in ("total", "totals", "sum", "σ", "")
     sums = [parse_number(cell) or 0 for cell in cells]
     others = any(cell not in BLANKS for row in table.rows[:-1] for cell in row[first + 1 :])
-    return is_named and others and all(abs(value - 1) <= 1e-6 for value in sums)
+    return is_named and others and all(abs(value - 1) <= SUM_TOLERANCE for value in sums)
 
 
 def _labels(table: Table, row: int, column: int) -> list[str] | None:
@@ -160,7 +161,7 @@ def _source(table: Table, column: int, frame: Frame, subsets: list[list[Any]]) -
     for row, subset in enumerate(subsets):
         if table.rows[row][column] not in BLANKS:
             mass, mask = table.number(row, column), frame.mask(subset)
-            if not 0 <= mass <= 1 + 1e-6:
+            if not 0 <= mass <= 1 + SUM_TOLERANCE:
                 hint = "; a percentage needs its % sign" if mass > 1 else ""
                 raise table.error(row, column, f"a mass is from 0 to 1, not {mass}{hint}")
             masses[mask] = masses.get(mask, 0) + mass

@@ -74,9 +74,8 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 def write_text(path: PathLike, text: str) -> None:
     """Write all of ``text`` or nothing: a failure leaves an existing file as it was."""
     data, target = text.encode(), Path(os.path.realpath(path))
-    if os.path.exists(path) and not os.path.isfile(
-        path
-    ):  # such as a pipe, which cannot be replaced
+    # A pipe or a device cannot be replaced.
+    if os.path.exists(path) and not os.path.isfile(path):
         Path(path).write_bytes(data)
         return
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")

@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 
 from belief.core.errors import BeliefError
+from belief.core.tiny import as_expression
 from belief.symbolic.sampling import Bounds, enclosure, random_points
 from belief.symbolic.zero_test import is_identically_zero
 
@@ -211,7 +212,7 @@ def _undecided(agreed: int) -> Verdict:
 def _exact(value: Any) -> Any:
     if not isinstance(value, sympy.Expr | Real):
         raise TypeError(f"expected a SymPy expression or a number, not {value!r}")
-    expression = sympy.S.One * value
+    expression = as_expression(value)
     parts = _parts(expression)
     if not expression.is_commutative or any(getattr(part, "is_Matrix", False) for part in parts):
         raise BeliefError("only scalars can be checked; write a matrix out in symbols")
