@@ -26,6 +26,7 @@ MAX_FITTED_TERMS = 512
 # toward the last answer takes its bias out again.
 _RIDGE = 1e-3
 _RESTARTS = 4
+_ROUNDING = 1e-13
 _MAX_LOG_LAMBDA = 30
 
 
@@ -169,19 +170,28 @@ def _monotone_least_squares(reduced: Array, masks: Array, mean: Array, count: in
     directions = solve_triangular(r, free.T, trans="T").T
     held: dict[tuple[int, int], Array] = {}
 
+    def solve_on(binding: Array, goal: Array) -> Array:
+        fixed = binding @ free
+        step = np.linalg.lstsq(fixed, -binding @ mean, rcond=1e-10)[0]
+        slack = null_space(fixed, rcond=1e-10) if len(fixed) else np.eye(len(step))
+        return np.asarray(step + slack @ np.linalg.lstsq(r @ slack, goal - r @ step)[0])
+
     def solve(goal: Array) -> Array:
         constraints = np.array(list(held.values()), dtype=float).reshape(len(held), len(masks))
+        binds = np.zeros(len(held), dtype=bool)
         if held:
             offsets = -constraints @ (mean + directions @ goal) / (np.linalg.norm(goal) or 1)
             system = np.vstack([(constraints @ directions).T, offsets])
             system /= np.linalg.norm(system, axis=0)
-            weights, _ = nnls(system, np.eye(len(system))[-1], maxiter=50 * len(held))
-            constraints = constraints[weights > 0]
+            binds = nnls(system, np.eye(len(system))[-1], maxiter=50 * len(held))[0] > 0
         # The reduction tells which constraints bind; solving again with those is more accurate.
-        fixed = constraints @ free
-        step = np.linalg.lstsq(fixed, -constraints @ mean, rcond=1e-10)[0]
-        slack = null_space(fixed, rcond=1e-10) if len(fixed) else np.eye(len(step))
-        return np.asarray(step + slack @ np.linalg.lstsq(r @ slack, goal - r @ step)[0])
+        # It can miss one that barely binds, which then shows as broken.
+        while True:
+            step = solve_on(constraints[binds], goal)
+            gains = np.where(binds, 0, constraints @ (mean + free @ step))
+            if gains.min(initial=0) >= -_ROUNDING:
+                return step
+            binds[gains.argmin()] = True
 
     step = np.zeros(free.shape[1])
     for _ in range(_RESTARTS):
@@ -189,7 +199,7 @@ def _monotone_least_squares(reduced: Array, masks: Array, mean: Array, count: in
         while True:
             step = solve(goal)
             gains = _lowest_gains(mean + free @ step, masks, count)
-            broken = [(bit, top) for gain, bit, top in gains if gain < -1e-13]
+            broken = [(bit, top) for gain, bit, top in gains if gain < -_ROUNDING]
             if held.keys() >= set(broken):
                 break
             held |= {(bit, top): (masks & bit > 0) & (masks & ~top == 0) for bit, top in broken}

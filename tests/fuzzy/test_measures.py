@@ -8,6 +8,7 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import belief as bf
 from belief.fuzzy import (
@@ -166,30 +167,24 @@ def test_a_planted_capacity_is_recovered(noise, tolerance):
     assert fitted.to_dense() == pytest.approx(planted().to_dense(), abs=tolerance)
 
 
-@pytest.mark.parametrize("samples", [3, 200])
-@pytest.mark.parametrize("seed", range(10))
-def test_the_fit_is_the_constrained_optimum(seed, samples):
-    from scipy.optimize import minimize
-
-    rng = np.random.default_rng(seed)
-    x = rng.random((samples, 3))
-    y = x @ rng.normal(0.3, 1, 3) + x[:, 0] * x[:, 1]
-    sets = [[i for i in range(3) if mask >> i & 1] for mask in range(1, 8)]
-    design = np.column_stack([x[:, s].min(axis=1) for s in sets])
-    gains = np.array(
-        [[i in t and set(t) <= set(s) for t in sets] for s in sets for i in s], dtype=float
-    )
-    best = minimize(
-        lambda a: np.mean((design @ a - y) ** 2),
-        np.full(7, 1 / 7),
-        constraints=[
-            {"type": "ineq", "fun": lambda a: gains @ a},
-            {"type": "eq", "fun": lambda a: a.sum() - 1},
-        ],
-        tol=1e-14,
-    )
-    error = np.mean((choquet_integral(x, fit_capacity(x, y, k=3)) - y) ** 2)
-    assert error == pytest.approx(best.fun, abs=1e-9)
+@pytest.mark.parametrize(("sources", "k"), [(3, 3), (4, 2), (4, 4), (5, 3)])
+@pytest.mark.parametrize("samples", [3, 12, 200])
+def test_the_fit_is_the_constrained_optimum(samples, sources, k):
+    sets = [{i for i in range(sources) if mask >> i & 1} for mask in range(1, 2**sources)]
+    terms = [s for s in sets if len(s) <= k]
+    gains = np.array([[i in t and t <= s for t in terms] for s in sets for i in s], dtype=float)
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        x = rng.random((samples, sources))
+        y = x @ rng.normal(0.3, 1, sources) + x[:, 0] * x[:, 1]
+        design = np.column_stack([x[:, list(t)].min(axis=1) for t in terms])
+        fitted = choquet_integral(x, fit_capacity(x, y, k=k))
+        # The error is convex, so no capacity improves on it by more than its tangent does.
+        slope = 2 * (fitted - y) / samples
+        lowest = linprog(
+            slope @ design, -gains, np.zeros(len(gains)), [[1] * len(terms)], [1], (None, None)
+        )
+        assert slope @ fitted == pytest.approx(lowest.fun, abs=1e-11)
 
 
 @pytest.mark.parametrize("values", [[0.1, 0.3, 0.2], [0.7, 0.6, 0.5, 0.2], [0.2, 0.8]])
